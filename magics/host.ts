@@ -1,0 +1,36 @@
+import type { MimeBundle } from "../src/render/bundle.js";
+import type { Evaluator } from "../src/script/evaluator.js";
+
+export interface DisplayOptions {
+  /** Names the output, so that a later call can replace it. */
+  readonly id?: string;
+  /** Replaces the outputs called `id`, in whichever cell they are, instead of adding one. */
+  readonly update?: boolean;
+}
+
+/** All that the live notebook asks of the kernel that it runs in. */
+export interface Host {
+  /** Evaluates TypeScript, and holds the variables that plain cells declare. */
+  readonly evaluator: Evaluator;
+  /** Adds an output to the running cell. A promised bundle keeps its place among the cell's other outputs. */
+  display(bundle: MimeBundle | Promise<MimeBundle>, options?: DisplayOptions): void;
+  /** Puts `source` into a new cell below the running one. Not every host can. */
+  insertCell?(source: string): void;
+}
+
+export interface CellRequest {
+  readonly code: string;
+  /** What errors and stack traces call the cell, such as `In[3]`. */
+  readonly label: string;
+  /** The front end's id of the cell, if it sends one. */
+  readonly cellId?: string;
+  /** The ids of the cells deleted since the last request. */
+  readonly deletedCells?: readonly string[];
+  /** Aborted on an interrupt, after which no further node starts. */
+  readonly signal?: AbortSignal;
+}
+
+/** The cell's last expression, boxed so that a promise or thenable in it is not awaited on its way out. */
+export interface CellResult {
+  readonly value: unknown;
+}

@@ -1,0 +1,14 @@
+// Makes a fresh clone ready: installs the dependencies if the lockfile is newer than they are, then builds.
+import { spawnSync } from "node:child_process";
+import { statSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const modifiedAt = (path) => statSync(root + path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+if (modifiedAt("node_modules/.package-lock.json") < modifiedAt("package-lock.json")) {
+  const install = "npm install --include=dev --ignore-scripts --no-audit --no-fund";
+  const { status } = spawnSync(install, { cwd: root, stdio: "inherit", shell: true });
+  if (status !== 0) process.exit(status ?? 1);
+}
+await import("./build.mjs");

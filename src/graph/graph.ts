@@ -1,0 +1,53 @@
+import type { Location } from "../errors.js";
+import type { FlowModule } from "../modules/module.js";
+import type { FlowNode } from "./node.js";
+
+export type Config = Readonly<Record<string, unknown>>;
+
+/** `module` defines `node`, and the later module `by` does too. */
+export interface Shadowing {
+  readonly node: string;
+  readonly module: string;
+  readonly by: string;
+}
+
+/** One mutator on one target. */
+export interface Mutation {
+  readonly module: string;
+  readonly functionName: string;
+  readonly target: string;
+  readonly location?: Location;
+  /** `waiting`: the target does not exist. `inactive`: config leaves the mutation, or its target, out. */
+  readonly state: "applied" | "waiting" | "inactive";
+  /** The step's node, once applied. */
+  readonly node?: string;
+}
+
+/** An immutable dataflow without cycles, derived from modules and config. */
+export interface Graph {
+  readonly nodes: ReadonlyMap<string, FlowNode>;
+  readonly modules: readonly FlowModule[];
+  readonly config: Config;
+  readonly shadowings: readonly Shadowing[];
+  /** In the order in which they apply. */
+  readonly mutations: readonly Mutation[];
+}
+
+export interface BuildOptions {
+  readonly config?: Config;
+  /** A later module's node shadows an earlier one's, which is otherwise an error. */
+  readonly allowModuleOverrides?: boolean;
+  /** A mutation whose target does not exist waits, which is otherwise an error. */
+  readonly allowWaitingMutations?: boolean;
+}
+
+/** How a node's remembered value stands against the current definitions. `pending`: never computed. */
+export type NodeState = "fresh" | "stale" | "pending" | "failed" | "overridden";
+
+export interface NodeStatus {
+  readonly state: NodeState;
+  /** How long its last run took. */
+  readonly milliseconds?: number;
+  /** Why it is stale, or how it failed. */
+  readonly reason?: string;
+}
