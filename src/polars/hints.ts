@@ -1,0 +1,64 @@
+import { didYouMean, messageOf } from "../errors.js";
+
+type Hint = readonly [symptom: RegExp, advice: string | ((match: RegExpExecArray) => string | undefined)];
+
+const HINTS: readonly Hint[] = [
+  [
+    /invalid primitive cast/,
+    "polars cannot combine an integer Series with a plain number. Cast the Series first: " +
+      "series.cast(pl.Float64).mul(2). Whole numbers in a file load as integers.",
+  ],
+  [
+    /\[internalMethod\] is not a function/,
+    "polars does not have this method for a Series of this type. Check series.dtype and cast it, as in " +
+      "series.cast(pl.Float64). To take one date from a Series, use series.toArray()[index].",
+  ],
+  [
+    /^Not a number nor a series/,
+    "A Series combines with a number or another Series. To use an expression such as pl.col(...), " +
+      "go through a frame: frame.select(expression).",
+  ],
+  [
+    /\.std is not a function/,
+    "A polars Series has no std(). Use series.toFrame().select(pl.col(series.name).std()).row(0)[0].",
+  ],
+  [
+    /\.getColumn is not a function/,
+    "getColumn() belongs to a DataFrame. If this is a LazyFrame, collect it first: await frame.collect().",
+  ],
+  [
+    /unable to find column "(.*)"; valid columns: \[(.*)\]/,
+    ([, name = "", valid = ""]) => {
+      const columns = Array.from(valid.matchAll(/"((?:[^"\\]|\\.)*)"/g), ([, column = ""]) => column);
+      return didYouMean(name, columns).trim() || undefined;
+    },
+  ],
+  [
+    /^not found: "(.*)" not found/,
+    ([, name]) => `The frame has no column "${name}". frame.columns lists them.`,
+  ],
+  [
+    /arithmetic on string and numeric not allowed/,
+    "One of the columns holds text. frame.schema shows which; convert it with .cast(pl.Float64, true).",
+  ],
+  [
+    /on series of different lengths/,
+    "Series have no index, so they line up by position and must be equally long. " +
+      "If one was filtered, filter the frame that both come from, or join on a key.",
+  ],
+  [
+    /Do not know how to serialize a BigInt/,
+    "JSON has no 64-bit integers, which polars gives for UInt64 columns. " +
+      "Cast such a column first: .cast(pl.Float64), or .cast(pl.Utf8) to keep every digit.",
+  ],
+];
+
+/** What to do about an error of polars' whose own message does not say. */
+export function polarsHint(error: unknown): string | undefined {
+  const message = messageOf(error);
+  for (const [symptom, advice] of HINTS) {
+    const match = symptom.exec(message);
+    if (match) return typeof advice === "string" ? advice : advice(match);
+  }
+  return undefined;
+}

@@ -1,0 +1,1 @@
+export { toDataFrame, type DataFrameOptions } from "./data-frame.js";
