@@ -1,0 +1,196 @@
+import { NodeError } from "../errors.js";
+import type { Graph } from "../graph/graph.js";
+import type { FlowNode } from "../graph/node.js";
+import { isolate } from "../memory/isolate.js";
+import type { Attempt, Held, Recollection } from "../memory/recollection.js";
+import { LostValue } from "../memory/entry.js";
+import { polarsHint } from "../polars/hints.js";
+import { RemoteValue, type LifecycleHooks, type NodeOutcome, type RunContext } from "./adapter.js";
+import { planFanOut, runPerItem, type FanOutPlan } from "./fan-out.js";
+import { planRun, type Plan, type RunRequest, type Source, type Step } from "./plan.js";
+
+export type { RunRequest } from "./plan.js";
+
+/** Computes the requested outputs. Nodes and the caller get copies, so a change in place harms nobody. */
+export async function execute(graph: Graph, request: RunRequest): Promise<Record<string, unknown>> {
+  const plan = planRun(graph, request);
+  const hooks = request.hooks ?? [];
+  request.signal?.throwIfAborted();
+  for (const hook of hooks) hook.beforeGraph?.({ outputs: request.outputs, nodes: plan.nodes });
+  let values: unknown[] | undefined;
+  try {
+    while (!values) {
+      // A remembered value may prove unreadable only when it is needed. It is then forgotten, so a second pass
+      // computes it and reuses the rest.
+      values = await new Run(graph, plan, request).finished.catch((error: unknown) => {
+        if (error instanceof LostValue) return undefined;
+        throw error;
+      });
+    }
+  } catch (error) {
+    for (const hook of hooks) hook.afterGraph?.({ succeeded: false, error });
+    throw error;
+  }
+  for (const hook of hooks) hook.afterGraph?.({ succeeded: true });
+  return Object.fromEntries(request.outputs.map((name, index) => [name, values[index]]));
+}
+
+/** One pass over a plan. Steps start in the plan's order; one whose argument is still pending waits for it. */
+class Run {
+  readonly finished: Promise<unknown[]>;
+  private readonly held: (Held | undefined)[];
+  private readonly waiting = new Map<number, Step[]>();
+  private readonly fanOuts: (FanOutPlan | undefined)[];
+  private readonly hooks: readonly LifecycleHooks[];
+  private readonly context: RunContext;
+  private readonly recollection: Recollection | undefined;
+  private running = 0;
+  private failure: { error: unknown } | undefined;
+  private settle: () => void = () => {};
+
+  constructor(
+    graph: Graph,
+    private readonly plan: Plan,
+    private readonly request: RunRequest,
+  ) {
+    this.held = new Array<Held | undefined>(plan.steps.length);
+    this.fanOuts = planFanOut(plan.steps);
+    this.hooks = request.hooks ?? [];
+    this.context = { graph, signal: request.signal };
+    this.recollection = request.memory?.recollect(request.adapter);
+    this.finished = this.runAll();
+  }
+
+  private async runAll(): Promise<unknown[]> {
+    const { signal } = this.request;
+    // An interrupt ends running code without its `finally` blocks, so the signal has to do the clean-up.
+    const abort = () => {
+      this.failure = { error: signal?.reason };
+      this.recollection?.close();
+      this.settle();
+    };
+    signal?.addEventListener("abort", abort);
+    try {
+      this.advance(this.plan.steps.slice());
+      if (this.running > 0 && !signal?.aborted) await new Promise<void>((resolve) => (this.settle = resolve));
+      if (this.failure) throw this.failure.error;
+      const values = this.plan.outputs.map((source) => this.heldBy(source)?.value);
+      return this.request.adapter ? await Promise.all(values.map((v, i) => this.fetchOutput(v, i))) : values.map(isolate);
+    } finally {
+      signal?.removeEventListener("abort", abort);
+      this.recollection?.close();
+    }
+  }
+
+  private fetchOutput(value: unknown, position: number): unknown {
+    const source = this.plan.outputs[position];
+    const fetchNested = (part: unknown, depth: number): unknown => {
+      if (depth > 0) return Promise.all((part as unknown[]).map((item) => fetchNested(item, depth - 1)));
+      return part instanceof RemoteValue ? part.fetch().then(isolate) : isolate(part);
+    };
+    return fetchNested(value, (source?.kind === "node" && this.fanOuts[source.index]?.levels.length) || 0);
+  }
+
+  private heldBy(source: Source): Held | undefined {
+    return source.kind === "node" ? this.held[source.index] : source;
+  }
+
+  /** Starts what it can of `queue`, to which it adds the steps that this unblocks. */
+  private advance(queue: Step[]): void {
+    try {
+      for (const step of queue) {
+        if (this.failure) break;
+        const pending = step.sources.find((source) => this.heldBy(source) === undefined) as Step | undefined;
+        if (pending) {
+          const others = this.waiting.get(pending.index);
+          if (others) others.push(step);
+          else this.waiting.set(pending.index, [step]);
+          continue;
+        }
+        this.start(step);
+        if (this.waiting.size > 0 && this.held[step.index]) for (const next of this.unblockedBy(step)) queue.push(next);
+      }
+    } catch (error) {
+      this.failure ??= { error };
+    }
+    // After a failure the nodes that are under way still finish, so that their values are kept.
+    if (this.running === 0) this.settle();
+  }
+
+  private unblockedBy(step: Step): Step[] {
+    const steps = this.waiting.get(step.index) ?? [];
+    this.waiting.delete(step.index);
+    return steps;
+  }
+
+  private start(step: Step): void {
+    const { node } = step;
+    const sources = step.sources.map((source) => this.heldBy(source) as Held);
+    if (node.role === "alias" && !node.fanOut) {
+      this.held[step.index] = sources[0];
+      return;
+    }
+    const fanOut = this.fanOuts[step.index];
+    const remembered = this.recollection?.recall(node, sources, fanOut?.depths);
+    if (remembered) {
+      this.held[step.index] = remembered;
+      if (this.hooks.length === 0) return;
+      const value = node.role === "check" ? remembered.value : remembered.loadedValue;
+      return this.report({ node, status: "reused", value, milliseconds: 0 });
+    }
+
+    const args = sources.map((source) => (fanOut ? source.value : isolate(source.value)));
+    for (const hook of this.hooks) hook.beforeNode?.({ node, args });
+    const attempt = this.recollection?.attempt(node, sources, fanOut?.depths);
+    const startedAt = attempt || this.hooks.length > 0 ? performance.now() : 0;
+    let result: unknown;
+    try {
+      result = fanOut ? runPerItem(node, fanOut, args, (own) => this.call(node, own)) : this.call(node, args);
+    } catch (error) {
+      return this.fail(node, error, attempt, startedAt);
+    }
+    if (!isThenable(result)) return this.complete(step, result, attempt, startedAt);
+
+    this.running++;
+    void Promise.resolve(result)
+      .then(
+        (value) => this.complete(step, value, attempt, startedAt),
+        (error: unknown) => this.fail(node, error, attempt, startedAt),
+      )
+      .catch((error: unknown) => (this.failure ??= { error }))
+      .then(() => {
+        this.running--;
+        this.advance(this.unblockedBy(step));
+      });
+  }
+
+  private call(node: FlowNode, args: unknown[]): unknown {
+    const { adapter, signal } = this.request;
+    signal?.throwIfAborted();
+    return adapter?.runNode ? adapter.runNode(node, args, this.context) : node.run(args);
+  }
+
+  private complete({ node, index }: Step, value: unknown, attempt: Attempt | undefined, startedAt: number): void {
+    // What an abandoned run still produces was not watched to its end, so it is not kept.
+    if (this.request.signal?.aborted) return;
+    const milliseconds = startedAt && performance.now() - startedAt;
+    this.held[index] = attempt ? attempt.succeed(value, milliseconds) : { value };
+    if (this.hooks.length > 0) this.report({ node, status: "computed", value, milliseconds });
+  }
+
+  private fail(node: FlowNode, cause: unknown, attempt: Attempt | undefined, startedAt: number): void {
+    if (this.request.signal?.aborted) return;
+    const error = new NodeError(node.name, cause, { location: node.location, hint: polarsHint(cause) });
+    attempt?.fail(cause);
+    this.failure ??= { error };
+    this.report({ node, status: "failed", error, milliseconds: startedAt && performance.now() - startedAt });
+  }
+
+  private report(outcome: NodeOutcome): void {
+    for (const hook of this.hooks) hook.afterNode?.(outcome);
+  }
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === "object" && typeof (value as Partial<PromiseLike<unknown>> | null)?.then === "function";
+}

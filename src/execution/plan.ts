@@ -1,0 +1,165 @@
+import { CellflowError, didYouMean } from "../errors.js";
+import type { Graph } from "../graph/graph.js";
+import type { FlowNode } from "../graph/node.js";
+import type { Memory } from "../memory/memory.js";
+import type { GraphAdapter, LifecycleHooks } from "./adapter.js";
+
+type Values = Readonly<Record<string, unknown>>;
+
+/** The last resort for a required parameter: what the user declared in plain cells. */
+export interface Variables {
+  has(name: string): boolean;
+  get(name: string): unknown;
+  keys(): Iterable<string>;
+}
+
+export interface RunRequest {
+  readonly outputs: readonly string[];
+  readonly inputs?: Values;
+  readonly overrides?: Values;
+  readonly variables?: Variables;
+  readonly signal?: AbortSignal;
+  readonly adapter?: GraphAdapter;
+  readonly hooks?: readonly LifecycleHooks[];
+  readonly memory?: Memory;
+}
+
+/** A value that comes from outside the nodes. `default`: none, so the parameter's default applies. */
+export interface Given {
+  readonly kind: "override" | "config" | "input" | "variable" | "default" | "missing";
+  readonly name: string;
+  readonly value: unknown;
+}
+
+export interface Step {
+  readonly kind: "node";
+  readonly node: FlowNode;
+  /** One per dependency. */
+  readonly sources: Source[];
+  /** Its place in `Plan.steps`. */
+  index: number;
+}
+
+export type Source = Given | Step;
+
+export interface Plan {
+  /** Only what the outputs need, each after all that it needs: depth first, in parameter order. */
+  readonly steps: readonly Step[];
+  readonly nodes: readonly FlowNode[];
+  /** One per requested output. */
+  readonly outputs: readonly Source[];
+  readonly givens: readonly Given[];
+}
+
+/** Throws one error that lists every problem with the request. */
+export function planRun(graph: Graph, request: RunRequest): Plan {
+  const plan = tracePlan(graph, request);
+  const problems = [...settingProblems(graph, request), ...missingProblems(graph, request, plan)];
+  if (problems.length > 1) throw new CellflowError(`${problems.length} problems:\n- ${problems.join("\n- ")}`);
+  if (problems[0]) throw new CellflowError(problems[0]);
+  return plan;
+}
+
+/** Like `planRun`, but what nothing provides is a `missing` source rather than an error. */
+export function tracePlan(graph: Graph, request: RunRequest): Plan {
+  const { inputs = {}, overrides = {}, variables } = request;
+  const found = new Map<string, Source>();
+  const steps: Step[] = [];
+  const givens: Given[] = [];
+  const open: Step[] = [];
+
+  const given = (kind: Given["kind"], name: string, value?: unknown): Given => {
+    const source = { kind, name, value };
+    givens.push(source);
+    return source;
+  };
+  const firstSourceOf = (name: string): Source => {
+    if (Object.hasOwn(overrides, name)) return given("override", name, overrides[name]);
+    if (Object.hasOwn(graph.config, name)) return given("config", name, graph.config[name]);
+    const node = graph.nodes.get(name);
+    if (node) {
+      const step: Step = { kind: "node", node, sources: [], index: -1 };
+      open.push(step);
+      return step;
+    }
+    if (Object.hasOwn(inputs, name)) return given("input", name, inputs[name]);
+    return variables?.has(name) ? given("variable", name, variables.get(name)) : given("missing", name);
+  };
+  const sourceOf = (name: string, optional: boolean): Source => {
+    let source = found.get(name);
+    if (!source) found.set(name, (source = firstSourceOf(name)));
+    const yieldsToDefault = optional && (source.kind === "variable" || source.kind === "missing");
+    return yieldsToDefault ? { kind: "default", name, value: undefined } : source;
+  };
+
+  const outputs = request.outputs.map((name) => {
+    const source = sourceOf(name, false);
+    // The graph has no cycles, so a step that is met again is already complete.
+    for (let step = open.at(-1); step; step = open.at(-1)) {
+      const next = step.node.dependencies[step.sources.length];
+      if (next) step.sources.push(sourceOf(next.name, next.optional));
+      else step.index = steps.push(open.pop() as Step) - 1;
+    }
+    return source.kind === "missing" && isOptionalInput(graph, name) ? sourceOf(name, true) : source;
+  });
+  return { steps, outputs, givens, nodes: steps.map((step) => step.node) };
+}
+
+function dependenciesNamed(graph: Graph, name: string) {
+  return [...graph.nodes.values()].flatMap((node) => node.dependencies.filter((edge) => edge.name === name));
+}
+
+function isOptionalInput(graph: Graph, name: string): boolean {
+  const edges = dependenciesNamed(graph, name);
+  return edges.length > 0 && edges.every((edge) => edge.optional);
+}
+
+function settingProblems(graph: Graph, { inputs = {}, overrides = {} }: RunRequest): string[] {
+  const problems: string[] = [];
+  for (const name of Object.keys(inputs)) {
+    if (Object.hasOwn(graph.config, name)) {
+      problems.push(`"${name}" is given both as config and as an input. Give it once.`);
+    } else if (graph.nodes.has(name)) {
+      problems.push(`The input "${name}" has the name of a node. To replace the node's value, give it as an override.`);
+    }
+  }
+  for (const name of Object.keys(overrides)) {
+    if (graph.nodes.has(name) || Object.hasOwn(graph.config, name) || dependenciesNamed(graph, name).length) continue;
+    problems.push(`There is no node "${name}" to override.${didYouMean(name, graph.nodes.keys())}`);
+  }
+  return problems;
+}
+
+function missingProblems(graph: Graph, request: RunRequest, plan: Plan): string[] {
+  if (!plan.givens.some((source) => source.kind === "missing")) return [];
+  const neededBy = new Map<string, Set<string>>();
+  for (const { node, sources } of plan.steps) {
+    for (const source of sources) {
+      if (source.kind === "missing") neededBy.set(source.name, (neededBy.get(source.name) ?? new Set()).add(node.name));
+    }
+  }
+  const suggest = (name: string) =>
+    didYouMean(name, [
+      ...[...graph.nodes.keys()].filter((node) => !neededBy.get(name)?.has(node)),
+      ...Object.keys({ ...graph.config, ...request.inputs }),
+      ...(request.variables?.keys() ?? []),
+    ]);
+  const explain = (name: string) => inactiveVariants(graph, name) || suggest(name);
+  const unknown = plan.outputs.flatMap((source) =>
+    source.kind === "missing" && !neededBy.has(source.name)
+      ? [`There is no node or given input "${source.name}".${explain(source.name)}`]
+      : [],
+  );
+  const missing = [...neededBy].map(([name, nodes]) => {
+    const some = [...nodes].slice(0, 5).join(", ") + (nodes.size > 5 ? ` and ${nodes.size - 5} more` : "");
+    return `Missing input "${name}", needed by ${some}.${explain(name)}`;
+  });
+  return [...unknown, ...missing];
+}
+
+function inactiveVariants(graph: Graph, name: string): string {
+  const variants = graph.modules
+    .flatMap((module) => module.functions.map((listed) => listed.name))
+    .filter((candidate) => candidate.startsWith(`${name}__`));
+  return variants.length === 0 ? "" : ` The config selects none of its variants (${variants.join(", ")}).`;
+}

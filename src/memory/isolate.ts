@@ -1,0 +1,72 @@
+import { isObject, shapeOf, type Shape } from "./shape.js";
+
+type Fields = Record<string, unknown>;
+
+/** A copy that can be changed in place without harm to `value`. Opaque objects in it are shared. */
+export function isolate<T>(value: T): T {
+  if (!isObject(value)) return value;
+  // A work list rather than recursion: nesting has no limit. `copies` keeps cycles and shared parts as they are.
+  const copies = new Map<object, object>();
+  const unfilled: object[] = [];
+  const copyOf = (part: unknown): unknown => {
+    if (!isObject(part)) return part;
+    let copy = copies.get(part);
+    if (!copy) {
+      const shape = shapeOf(part);
+      copies.set(part, (copy = shallowCopy(part, shape)));
+      if (CONTAINERS.has(shape)) unfilled.push(copy);
+    }
+    return copy;
+  };
+  const result = copyOf(value);
+  for (let copy = unfilled.pop(); copy; copy = unfilled.pop()) replaceParts(copy, copyOf);
+  return result as T;
+}
+
+const CONTAINERS = new Set<Shape>(["array", "record", "instance", "map", "set"]);
+
+function shallowCopy(value: object, shape: Shape): object {
+  switch (shape) {
+    case "array":
+      // A match of a regular expression is an array with named fields.
+      return "index" in value ? Object.assign([], value) : (value as unknown[]).slice();
+    case "record":
+      return Object.getPrototypeOf(value) ? { ...value } : Object.assign(Object.create(null) as object, value);
+    case "instance":
+      return Object.setPrototypeOf({ ...value }, Object.getPrototypeOf(value) as object) as object;
+    case "map":
+      return new Map(value as Map<unknown, unknown>);
+    case "set":
+      return new Set(value as Set<unknown>);
+    case "date":
+      return new Date(value as Date);
+    case "regexp":
+      return new RegExp(value as RegExp);
+    case "bytes":
+      return Buffer.isBuffer(value) ? Buffer.from(value) : (value as Uint8Array).slice();
+    case "buffer":
+      return (value as ArrayBuffer).slice(0);
+    case "series":
+    case "frame":
+      return (value as { clone(): object }).clone();
+    default:
+      return value;
+  }
+}
+
+function replaceParts(copy: object, copyOf: (part: unknown) => unknown): void {
+  if (Array.isArray(copy)) {
+    for (let index = 0; index < copy.length; index++) if (isObject(copy[index])) copy[index] = copyOf(copy[index]);
+  } else if (copy instanceof Map) {
+    const entries = [...copy];
+    copy.clear();
+    for (const [key, part] of entries) copy.set(copyOf(key), copyOf(part));
+  } else if (copy instanceof Set) {
+    const members = [...copy];
+    copy.clear();
+    for (const member of members) copy.add(copyOf(member));
+  } else {
+    const fields = copy as Fields;
+    for (const key of Object.keys(fields)) if (isObject(fields[key])) fields[key] = copyOf(fields[key]);
+  }
+}
