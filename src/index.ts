@@ -1,0 +1,12 @@
+export { Builder } from "./driver/builder.js";
+export type { Driver, ExecuteOptions } from "./driver/driver.js";
+export { progressBar } from "./driver/progress.js";
+export type { TagFilter, Variable } from "./driver/variables.js";
+export { CellflowError, NodeError } from "./errors.js";
+export type { GraphAdapter, LifecycleHooks } from "./execution/adapter.js";
+export type { FlowNode } from "./graph/node.js";
+export * from "./io/index.js";
+export * from "./modifiers/index.js";
+export { defineModule } from "./modules/define.js";
+export type { FlowModule } from "./modules/module.js";
+export { toDataFrame } from "./results/index.js";
