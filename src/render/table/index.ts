@@ -1,0 +1,117 @@
+import type { DataFrame, LazyDataFrame, Series } from "nodejs-polars";
+import { isSeries } from "../../polars/kinds.js";
+import type { MimeBundle } from "../bundle.js";
+import {
+  type Columns,
+  columnsOf,
+  fieldOf,
+  isNumeric,
+  keysOf,
+  kindOf,
+  type Row,
+  sampleRows,
+} from "../columns.js";
+import { counted } from "../text.js";
+import { numberCells, seriesCells, typeName, valueCell } from "./cells.js";
+import { type Column, GAP, gridBundle } from "./grid.js";
+import { summariseSeries, summariseValues } from "./summary.js";
+
+/** Up to `most` are all shown; of more, the first `head` and the last `tail`. */
+const ROWS = { most: 25, head: 5, tail: 5 };
+const COLUMNS = { most: 30, head: 20, tail: 5 };
+/** A summary says nothing new about a table that can be taken in at a glance. */
+const FEWEST_SUMMARISED = 11;
+const PREVIEW_ROWS = 10;
+
+function shownOf(count: number, { most, head, tail }: typeof ROWS): number[] {
+  if (count <= most) return Array.from({ length: count }, (_, index) => index);
+  return Array.from({ length: head + tail }, (_, index) =>
+    index < head ? index : count - head - tail + index,
+  );
+}
+
+type ColumnMaker = (name: string, rows: number[]) => Column;
+
+function tableBundle(
+  names: readonly string[],
+  height: number,
+  make: ColumnMaker,
+  caption: string,
+): MimeBundle {
+  const rows = shownOf(height, ROWS);
+  const columns = shownOf(names.length, COLUMNS).map((index) => make(names[index]!, rows));
+  if (columns.length < names.length) {
+    const name = `… ${counted(names.length - columns.length, "column")} …`;
+    columns.splice(COLUMNS.head, 0, { name, cells: rows.map(() => GAP) });
+  }
+  const withGap = (column: Column) => ({ ...column, cells: column.cells.toSpliced(ROWS.head, 0, GAP) });
+  return gridBundle({ columns: rows.length < height ? columns.map(withGap) : columns, caption });
+}
+
+const shapeOf = (height: number, width: number) => `${counted(height, "row")} × ${counted(width, "column")}`;
+
+function columnsBundle({ names, height, get }: Columns, caption: string): MimeBundle {
+  const make: ColumnMaker = (name, rows) => {
+    const series = get(name);
+    const { dtype } = series;
+    return {
+      name,
+      type: typeName(dtype),
+      numeric: isNumeric(kindOf(dtype)),
+      cells: seriesCells(rows.length < height ? series.gather(rows) : series),
+      summary: height >= FEWEST_SUMMARISED ? summariseSeries(series) : undefined,
+    };
+  };
+  return tableBundle(names, height, make, caption);
+}
+
+export function frameBundle(data: DataFrame | Series): MimeBundle {
+  const columns = columnsOf(data);
+  const { height, names } = columns;
+  return columnsBundle(
+    columns,
+    isSeries(data) ? `Series of ${counted(height, "value")}` : shapeOf(height, names.length),
+  );
+}
+
+/** Asks for the first rows only, so that a scan reads no further than it has to. */
+export async function lazyFrameBundle(lazy: LazyDataFrame): Promise<MimeBundle> {
+  const { names, height, get } = columnsOf(await lazy.head(PREVIEW_ROWS + 1).collect());
+  const shape = shapeOf(Math.min(height, PREVIEW_ROWS), names.length);
+  return columnsBundle(
+    { names, height: Math.min(height, PREVIEW_ROWS), get: (name) => get(name).head(PREVIEW_ROWS) },
+    height > PREVIEW_ROWS ? `LazyFrame, not collected: the first ${shape}` : `LazyFrame: ${shape}`,
+  );
+}
+
+function typeOfValues(values: readonly unknown[]): string {
+  const types = new Set<string>();
+  for (const value of values) {
+    if (value != null)
+      types.add(value instanceof Date ? "Date" : Array.isArray(value) ? "array" : typeof value);
+  }
+  return [...types].sort().join(" | ") || "null";
+}
+
+export function recordsBundle(records: readonly Row[]): MimeBundle {
+  const names = keysOf(records);
+  const height = records.length;
+  const make: ColumnMaker = (name, rows) => {
+    const read = (row: number) => fieldOf(records[row]!, name);
+    const values = rows.map(read);
+    const type = typeOfValues([...values, ...sampleRows(height, 2000).map(read)]);
+    // Among values of several types, "1" has to look different from 1.
+    const cellOf = (value: unknown) =>
+      type !== "string" && typeof value === "string"
+        ? { text: `"${valueCell(value).text}"` }
+        : valueCell(value);
+    return {
+      name,
+      type,
+      numeric: type === "number" || type === "bigint",
+      cells: type === "number" ? numberCells(values as number[]) : values.map(cellOf),
+      summary: height >= FEWEST_SUMMARISED ? summariseValues(height, read, type) : undefined,
+    };
+  };
+  return tableBundle(names, height, make, `${counted(height, "record")} × ${counted(names.length, "field")}`);
+}
