@@ -1,0 +1,65 @@
+// What the kernel's two threads say to each other. The server (a worker) speaks Jupyter's protocol; the runner
+// (the main thread) runs cells. The server hands over one job at a time.
+import type { MessagePort, Worker } from "node:worker_threads";
+import type { Content } from "./protocol/wire.js";
+
+export interface ServerData {
+  readonly connectionFile: string;
+  /** Shared by both threads, for when the runner has to block. Indexed by `Flag`. */
+  readonly flags: Int32Array;
+  /** Carries the answers to prompts, which the runner reads without returning to its event loop. */
+  readonly answers: MessagePort;
+}
+
+export type ServerLink = Omit<ServerData, "connectionFile"> & { readonly server: Worker };
+
+export const Flag = { promptAnswered: 0, terminationSent: 1 } as const;
+
+/** The name of the global symbol under which the server finds the runner's `TerminationHooks`. */
+export const TERMINATION_HOOKS = "cellflow.termination";
+
+/** What the runner's thread is in the middle of. Stopping `delicate` work, such as an import, would break it. */
+export type Activity = "idle" | "busy" | "delicate";
+
+export interface TerminationHooks {
+  activity(): Activity;
+  prepare(): void;
+}
+
+export interface ExecuteJob {
+  readonly type: "execute";
+  readonly code: string;
+  readonly count: number;
+  readonly silent: boolean;
+  readonly allowStdin: boolean;
+  readonly cellId: string | undefined;
+  readonly deletedCells: readonly string[];
+  readonly expressions: Readonly<Record<string, string>>;
+}
+
+export interface QueryJob {
+  readonly type: "complete" | "inspect" | "is_complete";
+  readonly code: string;
+  /** In code points, as the protocol counts. */
+  readonly cursor: number | undefined;
+}
+
+export type Job = ExecuteJob | QueryJob;
+export type ToRunner = (Job | { readonly type: "interrupt" }) & { readonly id: number };
+
+export interface Outcome {
+  readonly reply: Content;
+  /** The plain text of a cell's result, for the history. */
+  readonly resultText?: string;
+}
+
+export type StreamName = "stdout" | "stderr";
+
+export type ToServer =
+  | { readonly type: "stream"; readonly id: number; readonly name: StreamName; readonly text: string }
+  | { readonly type: "publish"; readonly id: number; readonly msgType: string; readonly json: string }
+  | { readonly type: "prompt"; readonly id: number; readonly prompt: string; readonly password: boolean }
+  | { readonly type: "done"; readonly id: number; readonly outcome: Outcome }
+  | { readonly type: "sigint" };
+
+export type PromptAnswer = { readonly value: string } | { readonly interrupted: true };

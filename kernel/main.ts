@@ -1,0 +1,36 @@
+// The kernel's process. The sockets start first, on a thread of their own, so that they answer while this
+// thread loads the compiler and, later, while it runs the user's code.
+import { MessageChannel, Worker } from "node:worker_threads";
+import type { ServerData } from "./bridge.js";
+
+const connectionFile = process.argv[2];
+if (connectionFile === undefined) {
+  console.error("Jupyter starts this program with a connection file. Register it with `cellflow install`.");
+  process.exit(2);
+}
+
+const answers = new MessageChannel();
+const flags = new Int32Array(new SharedArrayBuffer(8));
+const workerData: ServerData = { connectionFile, flags, answers: answers.port2 };
+const server = new Worker(new URL("./server/worker.js", import.meta.url), {
+  workerData,
+  transferList: [answers.port2],
+});
+
+const { exit, stderr } = process;
+server.on("error", (error: Error) => {
+  stderr.write(`The cellflow kernel stopped: ${error.message}\n`);
+  exit(1);
+});
+server.on("exit", (code) => exit(code));
+// Until the server's own watch for SIGINT has started.
+process.on("SIGINT", () => server.postMessage({ type: "sigint" }));
+
+// Requests that come before the runner has loaded would otherwise be lost.
+const early: unknown[] = [];
+const hold = (message: unknown) => early.push(message);
+server.on("message", hold);
+const { startRunner } = await import("./runner/runner.js");
+server.off("message", hold);
+startRunner({ server, flags, answers: answers.port1 });
+for (const message of early) server.emit("message", message);

@@ -1,0 +1,41 @@
+import type { CellOutput } from "./cell-output.js";
+
+type Schedule = (callback: unknown, ...rest: unknown[]) => unknown;
+
+/**
+ * Knows which cell an output belongs to: in a timer's callback the cell that set the timer, otherwise the
+ * latest cell. AsyncLocalStorage would follow more, but on Node 20 it slows every promise in the process.
+ */
+export class OutputRouter {
+  latest: CellOutput | undefined;
+  #timerOwner: CellOutput | undefined;
+
+  get current(): CellOutput | undefined {
+    return this.#timerOwner ?? this.latest;
+  }
+
+  /** A callback that throws, or is terminated, stays the owner until this is called. */
+  leaveTimer(): void {
+    this.#timerOwner = undefined;
+  }
+
+  followTimers(): void {
+    const timers = globalThis as unknown as Record<string, Schedule>;
+    const enter = (owner: CellOutput | undefined) => (this.#timerOwner = owner);
+    for (const name of ["setTimeout", "setInterval", "setImmediate"]) {
+      const schedule = timers[name]!;
+      const scheduleForCell: Schedule = (callback, ...rest) => {
+        if (typeof callback !== "function") return schedule(callback, ...rest);
+        const owner = this.current;
+        const asOwner = function (this: unknown, ...args: unknown[]) {
+          enter(owner);
+          callback.apply(this, args);
+          enter(undefined);
+        };
+        return schedule(asOwner, ...rest);
+      };
+      // The original's properties include the one that `util.promisify` looks for.
+      timers[name] = Object.defineProperties(scheduleForCell, Object.getOwnPropertyDescriptors(schedule));
+    }
+  }
+}

@@ -1,0 +1,151 @@
+// The main thread: runs the jobs that the server hands it.
+import process from "node:process";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { createDisplay } from "../../magics/display.js";
+import type { Host } from "../../magics/host.js";
+import { Notebook } from "../../magics/notebook.js";
+import { toBundle } from "../../src/render/value.js";
+import { Evaluator } from "../../src/script/evaluator.js";
+import { describeError } from "../../src/script/traceback.js";
+import { valueAssistant, type Assistant } from "../assistant.js";
+import type { ExecuteJob, Job, Outcome, ServerLink, ToRunner, ToServer } from "../bridge.js";
+import type { Content } from "../protocol/wire.js";
+import { CellOutput } from "./cell-output.js";
+import { shareOnePolars } from "./one-polars.js";
+import { OutputRouter } from "./output-router.js";
+import { captureStreams, keepProcessAlive } from "./process-guard.js";
+import { createPrompt, type PromptingCell } from "./prompt.js";
+import { answerQuery } from "./queries.js";
+import { installTerminationHooks, KeyboardInterrupt } from "./termination.js";
+import { tslabModule } from "./tslab-module.js";
+
+interface RunningCell extends PromptingCell {
+  readonly output: CellOutput;
+  readonly payload: Content[];
+}
+
+/** `name?`, which asks for help as in IPython. */
+const HELP_REQUEST = /^([\p{ID_Continue}$.]+)\?\??$/u;
+
+function failure(error: unknown): Content & { traceback: string[] } {
+  const { name, message, traceback } = describeError(error);
+  return { status: "error", ename: name, evalue: message, traceback };
+}
+
+class Runner {
+  readonly #router = new OutputRouter();
+  readonly #notebook: Notebook;
+  readonly #assistant: Assistant;
+  #running: RunningCell | undefined;
+  #interrupts = new AbortController();
+  #terminatedAt: KeyboardInterrupt | undefined;
+
+  constructor(
+    private readonly link: ServerLink,
+    evaluator: Evaluator,
+  ) {
+    const router = this.#router;
+    const host: Host = {
+      evaluator,
+      display: (bundle, options) => router.current?.display(bundle, options),
+      insertCell: (text) => this.#running?.payload.push({ source: "set_next_input", text, replace: false }),
+    };
+    const display = createDisplay({ display: host.display, clear: (wait) => router.current?.clear(wait) });
+    const prompt = createPrompt(link, () => this.#running);
+    evaluator.provide("display", () => display);
+    evaluator.provide("prompt", () => prompt);
+    evaluator.provideModule("tslab", () => tslabModule(display));
+    this.#notebook = new Notebook(host);
+    this.#assistant = valueAssistant(evaluator);
+
+    router.followTimers();
+    captureStreams((name, text) => router.current?.print(name, text));
+    keepProcessAlive((heading, error) => this.#reportUncaught(heading, error));
+    installTerminationHooks(link.flags, (where) => (this.#terminatedAt ??= where));
+  }
+
+  async handle(message: ToRunner): Promise<void> {
+    const outcome = message.type === "interrupt" ? await this.#interrupt() : await this.#run(message);
+    if (outcome) this.#post({ type: "done", id: message.id, outcome });
+  }
+
+  readonly #post = (message: ToServer) => this.link.server.postMessage(message);
+
+  /** Gives nothing for a job that was interrupted: the interrupt answers for it. */
+  async #run(job: Job & { id: number }): Promise<Outcome | undefined> {
+    this.#terminatedAt = undefined;
+    if (job.type !== "execute") return { reply: await answerQuery(job, this.#assistant).catch(failure) };
+
+    const { signal } = (this.#interrupts = new AbortController());
+    const output = new CellOutput(job.id, job.silent ? () => {} : this.#post);
+    const cell = { id: job.id, allowStdin: job.allowStdin, output, payload: [] };
+    const previous = this.#router.latest;
+    this.#running = cell;
+    this.#router.latest = output;
+    const outcome = await this.#execute(job, cell, signal).catch((error) => ({ reply: failure(error) }));
+    await output.settled();
+    // Node reports the cell's unhandled rejections at the end of this turn, and they belong before the reply.
+    await nextTurn();
+    if (signal.aborted) return undefined;
+    this.#running = undefined;
+    if (job.silent) this.#router.latest = previous;
+    return outcome;
+  }
+
+  async #execute(job: ExecuteJob, cell: RunningCell, signal: AbortSignal): Promise<Outcome> {
+    const { count, cellId, deletedCells } = job;
+    const subject = HELP_REQUEST.exec(job.code.trim())?.[1];
+    if (subject !== undefined) {
+      const data = await this.#assistant.inspect(subject, subject.length);
+      cell.payload.push({
+        source: "page",
+        start: 0,
+        data: data ?? { "text/plain": `Nothing is called ${subject}.` },
+      });
+    }
+    const code = subject === undefined ? job.code : "";
+    const result = await this.#notebook.run({ code, label: `In[${count}]`, cellId, deletedCells, signal });
+    const bundle = result?.value === undefined || job.silent ? undefined : await toBundle(result.value);
+    signal.throwIfAborted();
+    if (bundle) cell.output.result(bundle, count);
+
+    const answers: [string, Content][] = [];
+    for (const [name, source] of Object.entries(job.expressions)) {
+      answers.push([name, await this.#evaluate(source).catch(failure)]);
+    }
+    const reply = { status: "ok", payload: cell.payload, user_expressions: Object.fromEntries(answers) };
+    const text = bundle?.["text/plain"];
+    return { reply, resultText: typeof text === "string" ? text : undefined };
+  }
+
+  async #evaluate(source: string): Promise<Content> {
+    const result = await this.#notebook.evaluate(source);
+    const data: unknown = JSON.parse(JSON.stringify(await toBundle(result?.value)));
+    return { status: "ok", data, metadata: {} };
+  }
+
+  async #interrupt(): Promise<Outcome> {
+    const interrupt = this.#terminatedAt ?? new KeyboardInterrupt();
+    this.#router.leaveTimer();
+    this.#interrupts.abort(interrupt);
+    await nextTurn();
+    this.#running?.output.abandonPending();
+    this.#running = undefined;
+    return { reply: failure(interrupt) };
+  }
+
+  #reportUncaught(heading: string, error: unknown): void {
+    if (!(error instanceof KeyboardInterrupt)) {
+      this.#router.current?.print("stderr", `${heading} ${failure(error).traceback.join("\n")}\n`);
+    }
+    this.#router.leaveTimer();
+  }
+}
+
+export function startRunner(link: ServerLink): void {
+  const evaluator = new Evaluator({ directory: process.cwd() });
+  const runner = new Runner(link, evaluator);
+  link.server.on("message", (message: ToRunner) => void runner.handle(message));
+  // If this fails, so does the first cell, which can say why.
+  Promise.resolve(evaluator.warmUp()).then(shareOnePolars, () => {});
+}

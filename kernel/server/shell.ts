@@ -1,0 +1,125 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { QueryJob } from "../bridge.js";
+import { kernelInfo } from "../protocol/info.js";
+import { isRecord, type Content, type Message } from "../protocol/wire.js";
+import { historyReply, type HistoryEntry } from "./history.js";
+import type { RunnerLink } from "./runner-link.js";
+import type { Sockets } from "./sockets.js";
+
+/** A cell can fail before the rest of a "Run All" has arrived. Its reply waits this long, so those stop too. */
+const STRAGGLER_MS = 50;
+
+export function refusal(evalue: string): Content {
+  return { status: "error", ename: "ProtocolError", evalue, traceback: [] };
+}
+
+const textsIn = (list: unknown) => (Array.isArray(list) ? list.filter((id) => typeof id === "string") : []);
+
+/** Answers the requests of the shell channel, one at a time and in order. */
+export class Shell {
+  readonly #waiting: Message[] = [];
+  readonly #aborted = new WeakSet<Message>();
+  readonly #history: HistoryEntry[] = [];
+  /** A front end reports a deletion once, so it is kept until a cell does run. */
+  readonly #deletedCells: string[] = [];
+  #count = 0;
+  #working = false;
+
+  constructor(
+    private readonly sockets: Sockets,
+    private readonly runner: RunnerLink,
+  ) {}
+
+  accept(request: Message): void {
+    this.#waiting.push(request);
+    if (!this.#working) void this.#work();
+  }
+
+  async #work(): Promise<void> {
+    this.#working = true;
+    for (let request; (request = this.#waiting.shift());) {
+      this.sockets.status(request.header, "busy");
+      const reply = await this.#answer(request);
+      if (reply) this.sockets.reply("shell", request, reply);
+      this.sockets.status(request.header, "idle");
+    }
+    this.#working = false;
+  }
+
+  #answer(request: Message): Promise<Content> | Content | undefined {
+    const { header, content } = request;
+    switch (header.msg_type) {
+      case "execute_request":
+        return this.#execute(request);
+      case "complete_request":
+        return this.#query("complete", request);
+      case "inspect_request":
+        return this.#query("inspect", request);
+      case "is_complete_request":
+        return this.#query("is_complete", request);
+      case "kernel_info_request":
+        return kernelInfo();
+      case "history_request":
+        return historyReply(this.#history, content);
+      case "comm_info_request":
+        return { status: "ok", comms: {} };
+      case "comm_open":
+        // The kernel has no comm targets, and the protocol asks that a comm to an unknown one be closed at once.
+        this.sockets.publish(header, "comm_close", { comm_id: content.comm_id, data: {} });
+        return undefined;
+      default:
+        return header.msg_type.endsWith("_request")
+          ? refusal(`Unknown request: ${header.msg_type}.`)
+          : undefined;
+    }
+  }
+
+  async #query(type: QueryJob["type"], request: Message): Promise<Content> {
+    const { code, cursor_pos } = request.content;
+    if (typeof code !== "string") return refusal("The request has no code.");
+    const cursor = typeof cursor_pos === "number" ? cursor_pos : undefined;
+    return (await this.runner.run({ type, code, cursor }, request)).reply;
+  }
+
+  async #execute(request: Message): Promise<Content> {
+    const { header, content, metadata } = request;
+    const { code, user_expressions } = content;
+    this.#deletedCells.push(...textsIn(metadata.deletedCells));
+    if (this.#aborted.has(request)) return { status: "aborted", execution_count: this.#count };
+    if (typeof code !== "string")
+      return { ...refusal("The request has no code."), execution_count: this.#count };
+
+    const silent = content.silent === true;
+    const stored = !silent && content.store_history !== false;
+    const count = stored ? ++this.#count : this.#count;
+    const expressions = Object.entries(isRecord(user_expressions) ? user_expressions : {});
+    const running = this.runner.run(
+      {
+        type: "execute",
+        code,
+        count,
+        silent,
+        allowStdin: content.allow_stdin !== false,
+        cellId: typeof metadata.cellId === "string" ? metadata.cellId : undefined,
+        deletedCells: silent ? [] : this.#deletedCells.splice(0),
+        expressions: Object.fromEntries(expressions.map(([name, source]) => [name, String(source)])),
+      },
+      request,
+    );
+    if (!silent) this.sockets.publish(header, "execute_input", { code, execution_count: count });
+    const { reply, resultText } = await running;
+
+    if (stored) this.#history.push({ line: count, code, result: resultText });
+    if (reply.status === "error" && !silent) {
+      const { ename, evalue, traceback } = reply;
+      this.sockets.publish(header, "error", { ename, evalue, traceback });
+      if (content.stop_on_error !== false) await this.#abortWaiting();
+    }
+    return { ...reply, execution_count: count };
+  }
+
+  async #abortWaiting(): Promise<void> {
+    for (let seen = -1; seen < this.#waiting.length; await sleep(STRAGGLER_MS)) seen = this.#waiting.length;
+    for (const request of this.#waiting) this.#aborted.add(request);
+  }
+}

@@ -1,0 +1,60 @@
+// Installs what the integration tests need beyond Node: Jupyter in .venv/, Node 24 beside it, and Chromium.
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const venv = join(root, ".venv");
+const BROWSERS = ["chromium", "chromium-browser", "google-chrome"];
+
+function fail(message) {
+  console.error(message);
+  process.exit(1);
+}
+
+function run(command, args, advice) {
+  if (spawnSync(command, args, { cwd: root, stdio: "inherit" }).status !== 0) {
+    fail(`"${command} ${args.join(" ")}" failed. ${advice}`);
+  }
+}
+
+function installPythonTools() {
+  const requirements = join(root, "test/integration/requirements.txt");
+  const installed = join(venv, "installed-requirements.txt");
+  if (existsSync(installed) && readFileSync(installed).equals(readFileSync(requirements))) return;
+  const advice = "The integration tests need Python 3.10 or later, with venv and pip.";
+  if (!existsSync(join(venv, "bin/pip"))) run("python3", ["-m", "venv", venv], advice);
+  run(
+    join(venv, "bin/pip"),
+    ["install", "--quiet", "--disable-pip-version-check", "-r", requirements],
+    advice,
+  );
+  writeFileSync(installed, readFileSync(requirements));
+}
+
+// The package `node` only installs this one from a script. As a dependency it would take over `node` in npm scripts.
+function installNode24() {
+  const prefix = join(venv, "node24");
+  if (existsSync(join(prefix, "node_modules/node24/bin/node"))) return;
+  const isAppleSilicon = process.platform === "darwin" && process.arch === "arm64";
+  const binary = `node24@npm:node-${isAppleSilicon ? "bin-" : ""}${process.platform}-${process.arch}@24`;
+  const flags = ["--ignore-scripts", "--no-audit", "--no-fund", "--no-package-lock"];
+  run("npm", ["install", "--prefix", prefix, ...flags, binary], "The interrupt tests also run on Node 24.");
+}
+
+function installChromium() {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  const isOnPath = (name) => folders.some((folder) => existsSync(join(folder, name)));
+  if (process.env.CHROMIUM || BROWSERS.some(isOnPath)) return;
+  const advice = "Install Chromium or Chrome, and put it on PATH or name it in the variable CHROMIUM.";
+  if (process.getuid?.() !== 0 || !isOnPath("apt-get"))
+    fail(`The integration tests need a browser. ${advice}`);
+  process.env.DEBIAN_FRONTEND = "noninteractive";
+  run("apt-get", ["update", "-qq"], advice);
+  run("apt-get", ["install", "-qq", "--no-install-recommends", "chromium", "fonts-dejavu-core"], advice);
+}
+
+installPythonTools();
+installNode24();
+installChromium();
