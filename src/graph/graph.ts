@@ -39,6 +39,8 @@ export interface BuildOptions {
   readonly allowModuleOverrides?: boolean;
   /** A mutation whose target does not exist waits, which is otherwise an error. */
   readonly allowWaitingMutations?: boolean;
+  /** An earlier graph of much the same modules. It makes the build faster, and changes nothing else. */
+  readonly previous?: Graph;
 }
 
 /** How a node's remembered value stands against the current definitions. `pending`: never computed. */

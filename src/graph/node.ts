@@ -18,7 +18,8 @@ export interface Dependency {
  * - `raw`: a function's value before its steps or checks (`f.raw`, `f_raw`).
  * - `step`, `mutation`: one step of a pipe; one step that a mutator added.
  * - `check`: a validator's result.
- * - `alias`: its single dependency's value, unchanged (`f` after its steps). It is never run.
+ * - `alias`: its first dependency's value, unchanged (`f` after its steps). It is never run. Any further
+ *   dependencies are checks that warn, which have to be computed with it.
  * - `support`: other plumbing that a modifier needs (a loader, a subdag's input).
  */
 export type NodeRole = "function" | "raw" | "step" | "mutation" | "check" | "alias" | "support";

@@ -1,0 +1,54 @@
+import { CellflowError } from "../errors.js";
+import type { FlowModule } from "../modules/module.js";
+import { refuseCycles } from "./cycles.js";
+import { definitionsOf, type Definition } from "./definitions.js";
+import type { BuildOptions, Graph } from "./graph.js";
+import { applyMutations } from "./mutations.js";
+import type { FlowNode } from "./node.js";
+import { Ownership } from "./ownership.js";
+
+const ownershipOf = new WeakMap<Graph, Ownership>();
+
+/** The same modules and config always give the same graph, in the same order. `previous` only saves time. */
+export function buildGraph(modules: readonly FlowModule[], options: BuildOptions = {}): Graph {
+  const { config = {}, allowModuleOverrides = false, allowWaitingMutations = false, previous } = options;
+  // Definitions keep their config, so they get a copy that the caller cannot change.
+  const snapshot = { ...config };
+  const sources: (readonly Definition[])[] = [];
+  const mutating: Definition[] = [];
+  for (const module of new Set(modules)) {
+    const yielded = definitionsOf(module, snapshot);
+    if (yielded.definitions.length > 0) sources.push(yielded.definitions);
+    for (const definition of yielded.mutating) mutating.push(definition);
+  }
+
+  const known = previous && ownershipOf.get(previous);
+  const ownership = known?.holdsFor(sources, allowModuleOverrides)
+    ? known
+    : new Ownership(sources, allowModuleOverrides);
+  const { mutations, mutated } = applyMutations(mutating, ownership, allowWaitingMutations);
+
+  const nodes = new Map<string, FlowNode>();
+  for (const definition of ownership.live) {
+    const withMutations = mutated.get(definition);
+    for (const node of ownership.visible(definition, withMutations ?? definition.nodes)) {
+      const isTaken =
+        withMutations &&
+        (nodes.has(node.name) || (ownership.owners.get(node.name) ?? definition) !== definition);
+      if (isTaken) throw takenByMutation(node);
+      nodes.set(node.name, node);
+    }
+  }
+  refuseCycles(nodes, known && previous.nodes);
+
+  const graph = { nodes, modules: [...modules], config, shadowings: ownership.shadowings, mutations };
+  ownershipOf.set(graph, ownership);
+  return graph;
+}
+
+function takenByMutation({ name, partOf, location }: FlowNode): CellflowError {
+  return new CellflowError(
+    `The node "${name}" is defined more than once: a mutation of "${partOf}" needs that name too. Name its step with applyTo(...).named(...).`,
+    { location },
+  );
+}

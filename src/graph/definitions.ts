@@ -1,0 +1,167 @@
+// What each module yields under a config. Modules are immutable, so this is kept until config that it read changes.
+import { modifiersOf } from "../modifiers/decorate.js";
+import type { NodeModifier, SingleModifier, Subject } from "../modifiers/modifier.js";
+import type { AnyFunction, FlowModule, ModuleFunction } from "../modules/module.js";
+import { signatureOf } from "../modules/signature.js";
+import { ConfigReads } from "./config-reads.js";
+import { nodeOf } from "./function-node.js";
+import type { Config } from "./graph.js";
+import { mutatorsOf, type Mutator } from "./mutators.js";
+import type { FlowNode } from "./node.js";
+import { runPipeline, type Amendment, type Expansion } from "./pipeline.js";
+import { nodeNameOf, resolveModifiers, variantsOf } from "./resolve.js";
+
+/** One function under one config. */
+export interface Definition extends Expansion {
+  readonly fn: AnyFunction;
+  readonly name: string;
+  readonly functionName: string;
+  readonly module: FlowModule;
+  /** If not, it has no nodes, and `outputs` are those that it is known to have when it is in. */
+  readonly isIn: boolean;
+  /** `fallback`: it is left out after all if a `conditional` one of its name is in. */
+  readonly variant?: "conditional" | "fallback";
+  /** Present if the function mutates others, and then it has no nodes. */
+  readonly mutators?: readonly Mutator[];
+  readonly reads?: ConfigReads;
+  /** Its nodes with mutations. Absent if it has no modifiers to run again. */
+  readonly amend?: (amendments: readonly Amendment[]) => readonly FlowNode[];
+}
+
+export interface ModuleDefinitions {
+  /** Of the functions that define nodes, in source order. */
+  readonly definitions: readonly Definition[];
+  readonly mutating: readonly Definition[];
+  /** Those of both kinds that read config. */
+  readonly configured: readonly Definition[];
+}
+
+const NONE: readonly never[] = [];
+const latest = new WeakMap<FlowModule, ModuleDefinitions>();
+
+export function definitionsOf(module: FlowModule, config: Config): ModuleDefinitions {
+  const before = latest.get(module);
+  const stillHolds = ({ reads }: Definition) => !reads || reads.holdFor(config);
+  if (before?.configured.every(stillHolds)) return before;
+
+  const kept = new Map(
+    [...(before?.definitions ?? NONE), ...(before?.mutating ?? NONE)]
+      .filter(stillHolds)
+      .map((each) => [each.fn, each]),
+  );
+  const definitions = new Map<string, Definition>();
+  const mutating: Definition[] = [];
+  const repeats = new Map<string, number>();
+  for (const entry of lastOfEachName(module.functions)) {
+    const repeat = modifiersOf(entry.fn).length === 0 ? 0 : (repeats.get(entry.name) ?? 0);
+    const known = kept.get(entry.fn);
+    const definition = known?.functionName === entry.name ? known : define(entry, module, config, repeat);
+    if (definition?.mutators) {
+      mutating.push(definition);
+      repeats.set(entry.name, repeat + 1);
+    } else if (definition) definitions.set(entry.name, definition);
+  }
+  const all = [...definitions.values()];
+  const configured = [...all, ...mutating].filter(({ reads }) => reads && !reads.isEmpty);
+  const result = { definitions: all, mutating, configured };
+  latest.set(module, result);
+  return result;
+}
+
+/** As in any program, the last function of a name is the one that counts. But every mutator applies. */
+function lastOfEachName(functions: readonly ModuleFunction[]): readonly ModuleFunction[] {
+  const last = new Map<string, ModuleFunction>();
+  for (const entry of functions) last.set(entry.name, entry);
+  if (last.size === functions.length) return functions;
+  return functions.filter(
+    (entry) =>
+      last.get(entry.name) === entry || modifiersOf(entry.fn).some(({ stage }) => stage === "mutate"),
+  );
+}
+
+function define(
+  { name: functionName, fn }: ModuleFunction,
+  module: FlowModule,
+  config: Config,
+  repeat: number,
+): Definition | undefined {
+  const given = modifiersOf(fn);
+  const isHelper = functionName.startsWith("_");
+  if (given.length === 0) {
+    if (isHelper) return undefined;
+    const node = nodeOf({
+      fn,
+      signature: signatureOf(fn),
+      name: functionName,
+      functionName,
+      module: module.name,
+    });
+    return {
+      fn,
+      name: functionName,
+      functionName,
+      module,
+      isIn: true,
+      nodes: [node],
+      outputs: [functionName],
+    };
+  }
+
+  const signature = signatureOf(fn);
+  const name = nodeNameOf(functionName, signature, given);
+  const reads = new ConfigReads(config);
+  const subject: Subject = { fn, signature, name, functionName, module: module.name, config: reads.config };
+  const { isIn, modifiers, isDynamic } = resolveModifiers(subject, given);
+  const variant = variantKind(given);
+  const common = { fn, name, functionName, module, isIn, variant, reads, nodes: NONE };
+  const configKeys = variant === "fallback" ? keysOfRivals(name, module) : reads.keys();
+  const captured = isDynamic ? reads.keys().flatMap((key) => [`config.${key}`, config[key]]) : NONE;
+
+  if (modifiers.some(({ stage }) => stage === "mutate")) {
+    return {
+      ...common,
+      outputs: NONE,
+      mutators: mutatorsOf(subject, modifiers, { isIn, repeat, configKeys }),
+    };
+  }
+  const own = modifiers as readonly NodeModifier[];
+  if (!isIn || isHelper)
+    return {
+      ...common,
+      isIn: false,
+      outputs: isHelper ? NONE : own.flatMap(({ outputs }) => outputs ?? NONE),
+    };
+  const first = configKeys.length === 0 ? nodeOf(subject) : { ...nodeOf(subject), configKeys };
+  const expand = (amendments?: readonly Amendment[]): Expansion => {
+    const { nodes, outputs } = runPipeline(first, subject, own, amendments);
+    return {
+      nodes: captured.length === 0 ? nodes : nodes.map((node) => withCaptured(node, fn, captured)),
+      outputs,
+    };
+  };
+  return { ...common, ...expand(), amend: (amendments) => expand(amendments).nodes };
+}
+
+function variantKind(modifiers: readonly SingleModifier[]): Definition["variant"] {
+  const variants = variantsOf(modifiers);
+  if (variants.length === 0) return undefined;
+  return variants.some(({ fallback }) => fallback) ? "fallback" : "conditional";
+}
+
+/** The config keys that the module's other variants of a node ask about. */
+function keysOfRivals(name: string, module: FlowModule): string[] {
+  const keys = module.functions.flatMap((rival): readonly string[] => {
+    if (!rival.name.startsWith(name)) return NONE;
+    const conditions = modifiersOf(rival.fn).filter((each) => each.stage === "resolve");
+    if (nodeNameOf(rival.name, signatureOf(rival.fn), conditions) !== name) return NONE;
+    return conditions.flatMap((each) => [...(each.declaredConfig?.() ?? [])].map(([key]) => key));
+  });
+  return [...new Set(keys)];
+}
+
+/** A step or a validator that was made from config may be a closure over it. */
+function withCaptured(node: FlowNode, fn: AnyFunction, captured: readonly unknown[]): FlowNode {
+  const mayCapture =
+    node.role !== "mutation" && node.madeFrom.some((part) => typeof part === "function" && part !== fn);
+  return mayCapture ? { ...node, madeFrom: [...node.madeFrom, ...captured] } : node;
+}

@@ -1,0 +1,169 @@
+// Finds the nodes that each mutator targets, and makes their functions' nodes again with the mutations in.
+import { isDeepStrictEqual } from "node:util";
+import { CellflowError, didYouMean } from "../errors.js";
+import { unknownName } from "../modifiers/arguments.js";
+import { misuseError } from "../modifiers/decorate.js";
+import { signatureOf } from "../modules/signature.js";
+import type { Definition } from "./definitions.js";
+import type { Mutation } from "./graph.js";
+import type { Mutator } from "./mutators.js";
+import type { FlowNode } from "./node.js";
+import { chosen, type Ownership } from "./ownership.js";
+import { runPipeline, type Amendment } from "./pipeline.js";
+
+/** One mutator on one node. */
+interface Aim {
+  readonly mutator: Mutator;
+  readonly target: string;
+  /** The function that has the node, or that may get it from another mutation. */
+  readonly owner?: Definition;
+  readonly isInactive?: boolean;
+}
+
+interface Mutated {
+  readonly aims: readonly Aim[];
+  readonly nodes: readonly FlowNode[];
+  /** The name of each aim's step, unless its node was not there. */
+  readonly steps: readonly (string | undefined)[];
+}
+
+const latest = new WeakMap<Definition, Mutated>();
+
+export function applyMutations(
+  mutating: readonly Definition[],
+  ownership: Ownership,
+  mayWait: boolean,
+): { mutations: Mutation[]; mutated: Map<Definition, readonly FlowNode[]> } {
+  const active = new Set(chosen(mutating));
+  const aims = mutating.flatMap((definition) =>
+    definition.mutators!.flatMap((mutator) => {
+      const found = aimsOf(mutator, ownership);
+      return mutator.apply && active.has(definition)
+        ? found
+        : found.map(({ target }) => ({ mutator, target, isInactive: true }) as Aim);
+    }),
+  );
+  const aimsByOwner = new Map<Definition, Aim[]>();
+  for (const aim of aims) {
+    if (aim.owner && !aimsByOwner.get(aim.owner)?.push(aim)) aimsByOwner.set(aim.owner, [aim]);
+  }
+
+  const mutated = new Map<Definition, readonly FlowNode[]>();
+  const stepOf = new Map<Aim, string | undefined>();
+  for (const [owner, own] of aimsByOwner) {
+    const { nodes, steps } = mutate(owner, own);
+    mutated.set(owner, nodes);
+    own.forEach((aim, index) => stepOf.set(aim, steps[index]));
+  }
+
+  const mutations = aims.map((aim): Mutation => {
+    const { module, functionName, signature } = aim.mutator.subject;
+    const common = { module, functionName, target: aim.target, location: signature.location };
+    const node = stepOf.get(aim);
+    if (node !== undefined) return { ...common, state: "applied", node };
+    if (!aim.isInactive && !mayWait)
+      throw misuseError("mutate", aim.mutator.subject, missingTarget(aim, ownership));
+    return { ...common, state: aim.isInactive ? "inactive" : "waiting" };
+  });
+  return { mutations, mutated };
+}
+
+function targetName({ placement: { subject } }: Mutator, ownership: Ownership): string {
+  if (typeof subject === "string") return subject;
+  return ownership.definitionsFor(subject)[0]?.functionName ?? signatureOf(subject).name;
+}
+
+/** The function in the graph that `name` stands for: by its node, by its own name, or as one variant. */
+function ownerOf(name: string, ownership: Ownership): Definition | undefined {
+  const isLive = (each: Definition) => each.nodes.some((node) => ownership.owners.get(node.name) === each);
+  return (
+    ownership.owners.get(name) ??
+    ownership
+      .definitionsFor(name)
+      .findLast((each) => (each.name === name || each.functionName === name) && isLive(each))
+  );
+}
+
+function aimsOf(mutator: Mutator, ownership: Ownership): Aim[] {
+  const name = targetName(mutator, ownership);
+  const owner = ownerOf(name, ownership);
+  if (!owner) {
+    const known = ownership.definitionsFor(name)[0];
+    if (!known) return [{ mutator, target: name, owner: ownerOfPrefix(name, ownership) }];
+    return [{ mutator, target: known.functionName === name ? known.name : name, isInactive: true }];
+  }
+  const isWholeFunction = owner.name === name || owner.functionName === name;
+  const isOwn = (node: string) => ownership.owners.get(node) === owner;
+  const { outputs } = mutator.placement;
+  if (outputs) {
+    const isFound = (target: string) => isOwn(target) && (isWholeFunction || target === name);
+    return outputs.map((target) => ({ mutator, target, owner: isFound(target) ? owner : undefined }));
+  }
+  const targets = isWholeFunction ? owner.outputs.filter(isOwn) : [name];
+  if (targets.length === 0) return [{ mutator, target: name, isInactive: true }];
+  return targets.map((target) => ({ mutator, target, owner }));
+}
+
+/** `f.raw` and `f.with_x` may exist only once `f` is mutated. */
+function ownerOfPrefix(name: string, ownership: Ownership): Definition | undefined {
+  for (let dot = name.lastIndexOf("."); dot > 0; dot = name.lastIndexOf(".", dot - 1)) {
+    const owner = ownership.owners.get(name.slice(0, dot));
+    if (owner) return owner;
+  }
+  return undefined;
+}
+
+function missingTarget({ mutator, target }: Aim, ownership: Ownership): CellflowError {
+  const name = targetName(mutator, ownership);
+  const owner = mutator.placement.outputs && ownerOf(name, ownership);
+  if (owner)
+    return unknownName(
+      `"${name}" has no output`,
+      target,
+      owner.outputs.includes(name) ? [name] : owner.outputs,
+    );
+  const hint = didYouMean(target, ownership.owners.keys()) || " Define it, or add the module that does.";
+  return new CellflowError(`there is no node "${target}" to mutate.${hint}`);
+}
+
+function mutate(owner: Definition, aims: readonly Aim[]): Mutated {
+  const before = latest.get(owner);
+  const isSame = (aim: Aim, index: number) =>
+    aim.mutator === before?.aims[index]?.mutator && aim.target === before.aims[index].target;
+  if (before?.aims.length === aims.length && aims.every(isSame)) return before;
+
+  const steps: (string | undefined)[] = [];
+  const amendments = aims.map(({ mutator, target }, index): Amendment => ({
+    node: target,
+    apply(node, context) {
+      const { step, nodes } = mutator.apply!(node, context);
+      steps[index] = step;
+      return nodes;
+    },
+  }));
+  const nodes = owner.amend?.(amendments) ?? amendPlain(owner, amendments);
+  const known = new Map([...owner.nodes, ...(before?.nodes ?? [])].map((node) => [node.name, node]));
+  const result = {
+    aims,
+    steps,
+    nodes: nodes.map((node) => (isSameNode(node, known.get(node.name)) ? known.get(node.name)! : node)),
+  };
+  latest.set(owner, result);
+  return result;
+}
+
+function amendPlain(
+  { fn, name, functionName, module, nodes }: Definition,
+  amendments: readonly Amendment[],
+): readonly FlowNode[] {
+  const subject = { fn, signature: signatureOf(fn), name, functionName, module: module.name, config: {} };
+  return runPipeline(nodes[0]!, subject, [], amendments).nodes;
+}
+
+/** `run` is left out: it is a new closure each time, and `madeFrom` decides what it does. */
+function isSameNode(node: FlowNode, other: FlowNode | undefined): boolean {
+  if (!other || node.identity !== other.identity || node.madeFrom.length !== other.madeFrom.length)
+    return false;
+  if (!node.madeFrom.every((part, index) => Object.is(part, other.madeFrom[index]))) return false;
+  return isDeepStrictEqual({ ...node, run: 0, madeFrom: 0 }, { ...other, run: 0, madeFrom: 0 });
+}

@@ -1,0 +1,101 @@
+import { CellflowError, describeLocation } from "../errors.js";
+import type { AnyFunction } from "../modules/module.js";
+import type { Definition } from "./definitions.js";
+import type { Shadowing } from "./graph.js";
+import type { FlowNode } from "./node.js";
+
+/** Which function defines each node, once variants are chosen and later modules have shadowed earlier ones. */
+export class Ownership {
+  /** The definitions that are in, in order. */
+  readonly live: readonly Definition[];
+  readonly owners = new Map<string, Definition>();
+  readonly shadowings: readonly Shadowing[];
+  private readonly shadowed = new Map<Definition, Set<string>>();
+  private functions: Map<string | AnyFunction, Definition[]> | undefined;
+
+  /** `sources` holds the definitions of each module that has any. */
+  constructor(
+    private readonly sources: readonly (readonly Definition[])[],
+    private readonly mayShadow: boolean,
+  ) {
+    this.live = chosen(sources.flat());
+    const losses: { name: string; loser: Definition; winner: Definition }[] = [];
+    for (const winner of this.live) {
+      for (const { name } of winner.nodes) {
+        const loser = this.owners.get(name);
+        this.owners.set(name, winner);
+        if (!loser) continue;
+        if (!mayShadow || loser.module === winner.module) throw definedTwice(name, loser, winner);
+        this.shadowed.set(loser, (this.shadowed.get(loser) ?? new Set<string>()).add(name));
+        losses.push({ name, loser, winner });
+      }
+    }
+    // The steps and checks of a shadowed node go with it, and need no mention of their own.
+    const parts = new Map<Definition, Set<string>>();
+    for (const [loser, names] of this.shadowed) {
+      const own = loser.nodes.filter(({ partOf }) => partOf !== undefined && names.has(partOf));
+      for (const { name } of own) if (this.owners.get(name) === loser) this.owners.delete(name);
+      parts.set(loser, new Set(own.map(({ name }) => name)));
+    }
+    this.shadowings = losses
+      .filter(({ name, loser }) => !parts.get(loser)!.has(name))
+      .map(({ name, loser, winner }) => ({ node: name, module: loser.module.name, by: winner.module.name }));
+  }
+
+  holdsFor(sources: readonly (readonly Definition[])[], mayShadow: boolean): boolean {
+    const isSame =
+      sources.length === this.sources.length && sources.every((each, index) => each === this.sources[index]);
+    return isSame && mayShadow === this.mayShadow;
+  }
+
+  /** Those of a definition's `nodes` that are not shadowed. */
+  visible(definition: Definition, nodes: readonly FlowNode[]): readonly FlowNode[] {
+    const names = this.shadowed.size === 0 ? undefined : this.shadowed.get(definition);
+    return names ? nodes.filter(({ name, partOf }) => !names.has(name) && !names.has(partOf ?? name)) : nodes;
+  }
+
+  /** The definitions, in or not, of a function, of a name with or without its suffix, or of an output. */
+  definitionsFor(key: string | AnyFunction): readonly Definition[] {
+    if (!this.functions) {
+      this.functions = new Map();
+      for (const definition of this.sources.flat()) {
+        const { fn, name, functionName, outputs } = definition;
+        for (const each of new Set([fn, name, functionName, ...outputs])) {
+          const known = this.functions.get(each);
+          if (known) known.push(definition);
+          else this.functions.set(each, [definition]);
+        }
+      }
+    }
+    return this.functions.get(key) ?? [];
+  }
+}
+
+/** Those that are in, less the fallbacks that another variant makes needless. */
+export function chosen(definitions: readonly Definition[]): Definition[] {
+  const matched = new Set<string>();
+  for (const { isIn, variant, name } of definitions) if (isIn && variant === "conditional") matched.add(name);
+  return definitions.filter(
+    ({ isIn, variant, name }) => isIn && !(variant === "fallback" && matched.has(name)),
+  );
+}
+
+function definedTwice(name: string, first: Definition, second: Definition): CellflowError {
+  const locationIn = ({ nodes }: Definition) => nodes.find((node) => node.name === name)?.location;
+  const place = (definition: Definition) => {
+    const location = locationIn(definition);
+    return `${definition.functionName} in module "${definition.module.name}"${location ? ` (${describeLocation(location)})` : ""}`;
+  };
+  const fix =
+    first.variant || second.variant
+      ? "Make their config conditions exclude each other, or mark the default with config.otherwise()."
+      : first.module === second.module
+        ? "Rename one of them."
+        : "Rename one of them, or let the later module win with allowModuleOverrides().";
+  return new CellflowError(
+    `The node "${name}" is defined more than once: by ${place(first)} and by ${place(second)}. ${fix}`,
+    {
+      location: locationIn(second),
+    },
+  );
+}

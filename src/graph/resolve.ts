@@ -1,0 +1,70 @@
+// The pipeline's first stage: given config, is a function in, under which name, and with which modifiers?
+import { CellflowError } from "../errors.js";
+import { flatten, misuseError } from "../modifiers/decorate.js";
+import type {
+  MutateModifier,
+  NodeModifier,
+  ResolveModifier,
+  SingleModifier,
+  Subject,
+} from "../modifiers/modifier.js";
+import type { Signature } from "../modules/module.js";
+
+export interface Resolution {
+  readonly isIn: boolean;
+  /** Top first. If the function is not in, those that it has whatever the config. */
+  readonly modifiers: readonly (NodeModifier | MutateModifier)[];
+  /** Some of them were made from config, so their functions may hold config values that their source does not show. */
+  readonly isDynamic: boolean;
+}
+
+export function variantsOf(modifiers: readonly SingleModifier[]): NonNullable<ResolveModifier["variant"]>[] {
+  return modifiers.flatMap((modifier) => (modifier.stage === "resolve" && modifier.variant) || []);
+}
+
+/** A config variant loses its `__suffix`, unless it is given a name. */
+export function nodeNameOf(
+  functionName: string,
+  signature: Signature,
+  modifiers: readonly SingleModifier[],
+): string {
+  const variants = variantsOf(modifiers);
+  if (variants.length === 0) return functionName;
+  const given = variants.find(({ name }) => name !== undefined)?.name;
+  if (given !== undefined) return given;
+  if (functionName.endsWith("__")) {
+    const problem = new CellflowError(
+      `the name ends in "__". Add the variant's suffix, as in ${functionName}us.`,
+    );
+    throw misuseError("config", { functionName, signature }, problem);
+  }
+  const suffix = functionName.lastIndexOf("__");
+  return suffix > 0 ? functionName.slice(0, suffix) : functionName;
+}
+
+export function resolveModifiers(subject: Subject, given: readonly SingleModifier[]): Resolution {
+  const fixed = given.filter((modifier) => modifier.stage !== "resolve");
+  const out = { isIn: false, modifiers: fixed, isDynamic: false };
+  // Conditions go first: a function that is left out must not fail for lack of config.
+  if (given.some((each) => each.stage === "resolve" && each.variant && ask(each, subject) === false))
+    return out;
+  const modifiers: (NodeModifier | MutateModifier)[] = [];
+  for (const modifier of given) {
+    if (modifier.stage !== "resolve") modifiers.push(modifier);
+    if (modifier.stage !== "resolve" || modifier.variant) continue;
+    const answer = ask(modifier, subject);
+    if (answer === true) continue;
+    const inner = answer === false ? out : resolveModifiers(subject, flatten(answer, subject));
+    if (!inner.isIn) return out;
+    modifiers.push(...inner.modifiers);
+  }
+  return { isIn: true, modifiers, isDynamic: modifiers.length > fixed.length };
+}
+
+function ask(modifier: ResolveModifier, subject: Subject): ReturnType<ResolveModifier["apply"]> {
+  try {
+    return modifier.apply(subject);
+  } catch (error) {
+    throw misuseError(modifier.name, subject, error);
+  }
+}
