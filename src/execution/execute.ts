@@ -131,7 +131,8 @@ class Run {
       return;
     }
     const fanOut = this.fanOuts[step.index];
-    const remembered = this.recollection?.recall(node, sources, fanOut?.depths);
+    const inquiry = this.recollection?.inquire(node, sources, fanOut?.depths);
+    const remembered = inquiry && this.recollection?.recall(inquiry);
     if (remembered) {
       this.held[step.index] = remembered;
       if (this.hooks.length === 0) return;
@@ -141,7 +142,7 @@ class Run {
 
     const args = sources.map((source) => (fanOut ? source.value : isolate(source.value)));
     for (const hook of this.hooks) hook.beforeNode?.({ node, args });
-    const attempt = this.recollection?.attempt(node, sources, fanOut?.depths);
+    const attempt = inquiry && this.recollection?.attempt(inquiry);
     const startedAt = attempt || this.hooks.length > 0 ? performance.now() : 0;
     let result: unknown;
     try {

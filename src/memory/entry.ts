@@ -29,6 +29,9 @@ export class Entry {
   loadedValue: unknown;
   /** An estimate, once the value is in memory. */
   bytes = 0;
+  usedAt = 0;
+  /** It has been offered to the disk cache, or came from there. */
+  isOnDisk = false;
   private load: (() => unknown) | undefined;
 
   constructor(

@@ -4,7 +4,11 @@ type Fields = Record<string, unknown>;
 
 /** A copy that can be changed in place without harm to `value`. Opaque objects in it are shared. */
 export function isolate<T>(value: T): T {
-  if (!isObject(value)) return value;
+  return isObject(value) ? (copyDeep(value) as T) : value;
+}
+
+/** Where `replace` returns something, that takes the place of the part's copy. */
+export function copyDeep(value: unknown, replace?: (part: object, shape: Shape) => object | undefined): unknown {
   // A work list rather than recursion: nesting has no limit. `copies` keeps cycles and shared parts as they are.
   const copies = new Map<object, object>();
   const unfilled: object[] = [];
@@ -13,14 +17,15 @@ export function isolate<T>(value: T): T {
     let copy = copies.get(part);
     if (!copy) {
       const shape = shapeOf(part);
-      copies.set(part, (copy = shallowCopy(part, shape)));
-      if (CONTAINERS.has(shape)) unfilled.push(copy);
+      const replacement = replace?.(part, shape);
+      copies.set(part, (copy = replacement ?? shallowCopy(part, shape)));
+      if (!replacement && CONTAINERS.has(shape)) unfilled.push(copy);
     }
     return copy;
   };
   const result = copyOf(value);
   for (let copy = unfilled.pop(); copy; copy = unfilled.pop()) replaceParts(copy, copyOf);
-  return result as T;
+  return result;
 }
 
 const CONTAINERS = new Set<Shape>(["array", "record", "instance", "map", "set"]);

@@ -23,20 +23,12 @@ export interface CompiledFunction extends Uses {
 export type Binding =
   /** Part of the language, of cellflow or of a package, told apart by `id` alone. */
   | { readonly kind: "fixed"; readonly id: string }
-  | {
-      readonly kind: "variable";
-      readonly value: unknown;
-      /** Declared in a plain cell, so that any later cell may have changed it. */
-      readonly shared: boolean;
-      /** The script that declares it, and the names that the declaration uses. */
-      readonly origin?: { readonly script: Script; readonly reads: readonly string[] };
-    };
+  /** `slot` is the variable itself: a new declaration of the name has a new one. */
+  | { readonly kind: "variable"; readonly value: unknown; readonly slot: object };
 
 /** One evaluation of a cell or a file. Its functions keep it alive. */
 export interface Script {
   readonly functions: readonly CompiledFunction[];
-  /** Counts the cells that may have changed a shared variable in a way that no fingerprint shows. */
-  readonly clock: { readonly touches: number };
   lookup(name: string): Binding;
 }
 
@@ -70,3 +62,11 @@ export function compiledFrom(fn: object): Compiled | undefined {
   }
   return found ?? undefined;
 }
+
+/** The declaration that made a value. It stands in for what cannot be seen inside the value, as in `memoize(_f)`. */
+export interface Origin {
+  readonly script: Script;
+  readonly reads: readonly string[];
+}
+
+export const origins = new WeakMap<object, Origin>();

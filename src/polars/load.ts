@@ -1,9 +1,19 @@
 import { createRequire } from "node:module";
 import type Polars from "nodejs-polars";
+import { watchReaders } from "./readers.js";
 
-let loaded: typeof Polars | undefined;
+type Exports = { default: typeof Polars };
 
-/** The one copy of polars, loaded at its first use. */
-export function polars(): typeof Polars {
-  return (loaded ??= (createRequire(import.meta.url)("nodejs-polars") as { default: typeof Polars }).default);
+let loaded: Exports | undefined;
+
+/** All that the one copy of polars exports, loaded at its first use. */
+export function polarsExports(): Exports {
+  if (!loaded) {
+    loaded = createRequire(import.meta.url)("nodejs-polars") as Exports;
+    watchReaders(loaded);
+    watchReaders(loaded.default);
+  }
+  return loaded;
 }
+
+export const polars = (): typeof Polars => polarsExports().default;

@@ -1,0 +1,173 @@
+import { messageOf } from "../errors.js";
+import { RemoteValue, type GraphAdapter } from "../execution/adapter.js";
+import type { FlowNode } from "../graph/node.js";
+import { uniqueName } from "../hash.js";
+import { digest } from "./digest.js";
+import { Entry, LostValue, type EntryFacts, type Recipe } from "./entry.js";
+import { explainRun } from "./explain.js";
+import { changedFile, recordFileReads, type FileReads } from "./file-reads.js";
+import type { Reach } from "./fingerprints.js";
+import { isolate } from "./isolate.js";
+import type { Dossier, Memory } from "./memory.js";
+import { isObject } from "./shape.js";
+import { estimateBytes } from "./size.js";
+
+/** A value up to this many parts, or 16 times as many bytes, is versioned by its content. */
+const CHEAP_PARTS = 10_000;
+
+/** A value within a run. One that was given from outside has no version until one is needed. */
+export interface Held {
+  readonly value: unknown;
+  readonly version?: string;
+}
+
+/** One run of one node. */
+export interface Attempt {
+  succeed(value: unknown, milliseconds: number): Held;
+  fail(error: unknown): void;
+}
+
+export interface Inquiry {
+  readonly node: FlowNode;
+  readonly dossier: Dossier;
+  readonly reach: Reach;
+  readonly recipe: Recipe;
+  readonly key: string;
+}
+
+/** Finds and keeps the values of one run. */
+export class Recollection {
+  private readonly givenVersions = new Map<Held, string>();
+  private readonly watches = new Set<() => void>();
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly adapter: GraphAdapter | undefined,
+  ) {}
+
+  /** `depths`: how the arguments are spread over a fan-out, which decides the result as much as they do. */
+  inquire(node: FlowNode, sources: readonly Held[], depths?: readonly number[]): Inquiry {
+    const reach = this.memory.fingerprints.of(node.madeFrom);
+    const args = sources.map((source) => source.version ?? this.versionOfGiven(source));
+    const code = depths ? `${reach.hash}/${depths}/${!!node.fanOut}` : reach.hash;
+    let key = code;
+    for (const version of args) key += `|${version}`;
+    return { node, reach, key, recipe: { code, args, reached: reach.reached }, dossier: this.memory.dossierOf(node.identity) };
+  }
+
+  /** The remembered value, if it still holds. Looking does not count as using it. */
+  find(inquiry: Inquiry): Entry | undefined {
+    if (inquiry.node.cache === "recompute") return undefined;
+    const entry = inquiry.dossier.entries.get(inquiry.key);
+    return entry && this.holds(entry) ? entry : this.findOnDisk(inquiry);
+  }
+
+  recall(inquiry: Inquiry): Entry | undefined {
+    const entry = this.find(inquiry);
+    if (!entry) return undefined;
+    const { dossier, key } = inquiry;
+    if (dossier.entries.get(key) === entry) this.memory.use(dossier, entry);
+    else this.memory.keep(dossier, key, entry);
+    if (this.memory.disk && !entry.isOnDisk) this.writeToDisk(inquiry, entry);
+    return entry;
+  }
+
+  attempt(inquiry: Inquiry): Attempt {
+    const { node, dossier, key, recipe, reach } = inquiry;
+    const cause = explainRun(inquiry);
+    const files: FileReads = new Map();
+    const stopRecording = recordFileReads(files);
+    const end = () => {
+      stopRecording();
+      this.watches.delete(end);
+      this.memory.fingerprints.excuseWrites(reach);
+    };
+    this.watches.add(end);
+    return {
+      succeed: (result, milliseconds) => {
+        end();
+        const value = isolate(result);
+        const facts = { identity: node.identity, recipe, files, milliseconds, cause, version: versionOf(value) };
+        const entry = new Entry(facts, { value });
+        dossier.failure = undefined;
+        if (dossier.forgotten) dossier.forgotten.reason = undefined;
+        if (isUsedUpByReading(value)) return (this.memory.discard(dossier, key), entry);
+        this.memory.keep(dossier, key, entry);
+        this.memory.charge(entry, estimateBytes(value));
+        this.writeToDisk(inquiry, entry);
+        return entry;
+      },
+      fail: (error) => {
+        end();
+        dossier.failure = { key, message: messageOf(error) };
+      },
+    };
+  }
+
+  close(): void {
+    for (const end of this.watches) end();
+  }
+
+  private versionOfGiven(given: Held): string {
+    let version = this.givenVersions.get(given);
+    if (version === undefined) {
+      const { hash, unseen } = this.memory.fingerprints.of([given.value]);
+      version = unseen.length > 0 && !this.memory.seesChanges ? uniqueName() : hash;
+      this.givenVersions.set(given, version);
+    }
+    return version;
+  }
+
+  private holds({ facts, loadedValue }: Entry): boolean {
+    if (facts.files.size > 0 && changedFile(facts.files) !== undefined) return false;
+    return !isObject(loadedValue) || remoteValuesIn(loadedValue).every((remote) => remote.isUsableBy(this.adapter));
+  }
+
+  private findOnDisk({ node, dossier, key, recipe }: Inquiry): Entry | undefined {
+    const stored = node.cache === "disable" ? undefined : this.memory.disk?.find(`${node.identity}\n${key}`);
+    if (!stored || stored.writtenAt <= (dossier.forgotten?.at ?? 0)) return undefined;
+    const { version, milliseconds } = stored;
+    const cause = "it was read from the disk cache";
+    const facts: EntryFacts = { identity: node.identity, recipe, version, milliseconds, cause, files: new Map(stored.files) };
+    const load = () => {
+      try {
+        const value = stored.load();
+        if (dossier.entries.get(key) === entry) this.memory.charge(entry, estimateBytes(value));
+        return value;
+      } catch (error) {
+        if (error instanceof LostValue) this.memory.discard(dossier, key);
+        throw error;
+      }
+    };
+    const entry = new Entry(facts, { load });
+    entry.isOnDisk = true;
+    return this.holds(entry) ? entry : undefined;
+  }
+
+  private writeToDisk({ node, key, reach }: Inquiry, entry: Entry): void {
+    // What is known by its identity alone means nothing to another process.
+    if (!this.memory.disk || (node.cache ?? "default") !== "default" || reach.unseen.length > 0) return;
+    const { version, milliseconds, files } = entry.facts;
+    this.memory.disk.write(`${node.identity}\n${key}`, { version, milliseconds, files: [...files] }, entry.value);
+    entry.isOnDisk = true;
+  }
+}
+
+function versionOf(value: unknown): string {
+  const content = digest(value, CHEAP_PARTS);
+  return content && content.functions.length + content.opaques.length === 0 ? content.hash : `!${uniqueName()}`;
+}
+
+/** An iterator or a stream gives its items once, so a remembered one would be empty. */
+function isUsedUpByReading(value: unknown): boolean {
+  if (!isObject(value)) return false;
+  return Symbol.asyncIterator in value || (Symbol.iterator in value && typeof (value as { next?: unknown }).next === "function");
+}
+
+/** A fan-out's value is an array, perhaps nested, of its items' values. */
+function remoteValuesIn(value: unknown): RemoteValue[] {
+  if (value instanceof RemoteValue) return [value];
+  let first = value;
+  for (let depth = 0; depth < 8 && Array.isArray(first); depth++) first = first.find((item) => item?.length !== 0);
+  return first instanceof RemoteValue ? (value as unknown[]).flat(8).filter((item) => item instanceof RemoteValue) : [];
+}

@@ -1,0 +1,27 @@
+import { resolve } from "node:path";
+import { fileStamp, noteFileRead } from "../memory/file-reads.js";
+
+const READER = /^(read|scan)(CSV|JSON|Json|IPC|IPCStream|Parquet|Avro)$/;
+const scanned = new Set<string>();
+
+/** Makes polars' readers report their paths, so that a value goes stale with the file that it came from. */
+export function watchReaders(exports: Record<string, unknown>): void {
+  for (const name of Object.keys(exports).filter((key) => READER.test(key))) {
+    const reader = exports[name] as (source: unknown, ...rest: unknown[]) => unknown;
+    const watched = (source: unknown, ...rest: unknown[]) => {
+      // Readers also take the data itself as text.
+      const paths = [source].flat().filter((path) => typeof path === "string" && !path.includes("\n")) as string[];
+      for (const path of paths) {
+        noteFileRead(path);
+        if (name.startsWith("scan")) scanned.add(resolve(path));
+      }
+      return reader(source, ...rest);
+    };
+    Object.defineProperty(exports, name, { value: watched });
+  }
+}
+
+/** A LazyFrame does not tell which files it scans, so one held in a variable depends on all that were scanned. */
+export function scannedFileStamps(): string {
+  return [...scanned].map(fileStamp).join();
+}
