@@ -1,0 +1,46 @@
+import { accessSync, chmodSync, constants, existsSync, mkdirSync, readFileSync } from "node:fs";
+import { realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { CellflowError } from "../src/errors.js";
+
+/** Reads UTF-8, or UTF-16 with a byte-order mark, as Windows saves it. Other bytes are refused, not guessed at. */
+export function readTextFile(path: string): string {
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (!found) throw new CellflowError(`There is no file ${path}.`);
+  if (found.isDirectory()) throw new CellflowError(`${path} is a folder, not a file.`);
+  const bytes = readFileSync(path);
+  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)] ?? "utf-8";
+  try {
+    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    if (!text.includes("\0")) return text;
+  } catch {
+    // Reported below.
+  }
+  throw new CellflowError(`${path} is not UTF-8 text. Save it as UTF-8.`);
+}
+
+/** Makes the file's folder. Called before long work too, so that the work is not lost to a wrong path. */
+export function prepareToWrite(path: string): void {
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new CellflowError(`${path} is a folder. Give the name of a file.`);
+  }
+  mkdirSync(dirname(path), { recursive: true });
+  accessSync(existsSync(path) ? path : dirname(path), constants.W_OK);
+}
+
+/** The file is either as it was or complete. It keeps its permissions, and a link to it stays a link. */
+export function writeAtomically(path: string, text: string): void {
+  prepareToWrite(path);
+  const existing = statSync(path, { throwIfNoEntry: false });
+  // A device or a pipe, such as /dev/stdout, must not be replaced by a file.
+  if (existing && !existing.isFile()) return writeFileSync(path, text);
+  const target = existing ? realpathSync(path) : path;
+  const draft = `${target}.${process.pid}.tmp`;
+  try {
+    writeFileSync(draft, text, { flush: true });
+    if (existing) chmodSync(draft, existing.mode);
+    renameSync(draft, target);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
