@@ -70,7 +70,7 @@ async function place(dot: string): Promise<Placement> {
   let placement = placements.get(dot);
   if (!placement) {
     graphviz ??= import("@hpcc-js/wasm-graphviz").then((library) => library.Graphviz.load());
-    placement = JSON.parse((await graphviz).layout(dot, "json0", "dot")) as Placement;
+    placement = JSON.parse((await graphviz).layout(dot, "json", "dot")) as Placement;
   }
   placements.delete(dot);
   placements.set(dot, placement);

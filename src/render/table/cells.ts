@@ -23,7 +23,8 @@ interface TypeDetails {
 
 /** The short names that polars prints: `i64`, `datetime[ms, UTC]`, `list[str]`. */
 export function typeName(dtype: DataType): string {
-  const { variant, timeUnit, timeZone, precision, scale, listSize, inner, fields } = dtype as TypeDetails;
+  const { variant, timeUnit, timeZone, precision, scale, listSize, inner, fields } =
+    dtype as unknown as TypeDetails;
   if (fields) return `struct[${fields.length}]`;
   if (inner && listSize !== undefined) return `array[${typeName(inner)}, ${listSize}]`;
   if (inner) return `list[${typeName(inner)}]`;
@@ -76,7 +77,7 @@ function itemTexts(series: Series): string[] {
 }
 
 function nestedTexts(series: Series): (string | null)[] {
-  const { fields, inner, listSize } = series.dtype as TypeDetails;
+  const { fields, inner, listSize } = series.dtype as unknown as TypeDetails;
   if (fields) {
     const frame = series.struct.toFrame();
     const parts = fields.slice(0, MOST_ITEMS).map(({ name }) => itemTexts(frame.getColumn(name)));

@@ -1,0 +1,168 @@
+import type { Series } from "nodejs-polars";
+import { polars } from "../polars/load.js";
+import { type Columns, isNumeric, kindOf } from "../render/columns.js";
+import { exactTexts, typeName } from "../render/table/cells.js";
+import { type Alignment, alignRows, isShuffled } from "./align.js";
+import { comparable, differences, firstRows, type Pair } from "./cells.js";
+
+export interface ColumnFacts {
+  readonly type: string;
+  readonly nulls: number;
+  readonly mean?: number;
+}
+
+/** A column that was added (no `before`), removed (no `after`), or changed in its type, nulls or cells. */
+export interface ColumnDiff {
+  readonly name: string;
+  readonly before?: ColumnFacts;
+  readonly after?: ColumnFacts;
+  /** Among the rows that both sides have. */
+  readonly changedCells: number;
+}
+
+/** A few rows as text, column by column. `was` is there for a column with changed cells. */
+export interface Examples {
+  readonly rows: readonly number[];
+  readonly columns: readonly {
+    readonly name: string;
+    readonly numeric: boolean;
+    readonly values: readonly (string | null)[];
+    readonly was?: readonly (string | null | undefined)[];
+  }[];
+}
+
+export interface TableDiff {
+  readonly kind: "table";
+  readonly same: boolean;
+  readonly rows: {
+    readonly before: number;
+    readonly after: number;
+    readonly added: number;
+    readonly removed: number;
+    readonly changed: number;
+    readonly reordered: boolean;
+    /** Empty when rows were compared by position. */
+    readonly matchedBy: readonly string[];
+  };
+  readonly columns: readonly ColumnDiff[];
+  readonly columnsReordered: boolean;
+  readonly examples: Readonly<Record<"changed" | "added" | "removed", Examples>>;
+}
+
+const EXAMPLE_ROWS = 5;
+const EXAMPLE_COLUMNS = 8;
+
+/** `gather` takes only an array, which for millions of rows is slow to make. */
+function take(series: Series, rows: Series): Series {
+  const pl = polars();
+  return pl
+    .DataFrame([series.alias("values")])
+    .select(pl.col("values").gather(pl.lit(rows)))
+    .toSeries();
+}
+
+const mapValues = <From, To>(map: ReadonlyMap<string, From>, convert: (value: From) => To) =>
+  new Map([...map].map(([name, value]) => [name, convert(value)]));
+
+function compareCells(pairs: ReadonlyMap<string, Pair>, heights: readonly [number, number]) {
+  if (heights[0] === heights[1]) {
+    const cells = mapValues(pairs, differences);
+    const changed = [...pairs].filter(([name]) => cells.get(name)!.count > 0);
+    // Rows that move take every column with them, so a column of different values that stayed put rules it out.
+    const isAnchored = () =>
+      [...pairs].some(([name, [series]]) => cells.get(name)!.count === 0 && isVaried(series));
+    if (!changed.some(([, pair]) => isShuffled(pair)) || isAnchored()) return { cells };
+  }
+  const alignment = alignRows(pairs, heights);
+  const [from, to] = [alignment.before, alignment.after].map((rows) => polars().Series("rows", rows));
+  const cells = new Map(
+    [...pairs].map(([name, [before, after]]) => [
+      name,
+      alignment.keys.includes(name) || alignment.after.length === 0
+        ? { count: 0, mask: undefined }
+        : differences([take(before, from!), take(after, to!)]),
+    ]),
+  );
+  return { cells, alignment };
+}
+
+const isVaried = (series: Series) => kindOf(series.dtype) !== "nested" && series.nUnique() === series.length;
+
+function factsOf({ names, get }: Columns, name: string): ColumnFacts | undefined {
+  if (!names.includes(name)) return undefined;
+  const series = get(name);
+  const facts = { type: typeName(series.dtype), nulls: series.nullCount() };
+  const hasMean = isNumeric(kindOf(series.dtype)) && facts.nulls < series.length;
+  return hasMean ? { ...facts, mean: series.cast(polars().Float64).mean() } : facts;
+}
+
+export function diffTables(before: Columns, after: Columns): TableDiff {
+  const shared = after.names.filter((name) => before.names.includes(name));
+  const pairs = new Map(shared.map((name) => [name, comparable([before.get(name), after.get(name)])]));
+  const { cells, alignment } = compareCells(pairs, [before.height, after.height]);
+  const columns = [...new Set([...after.names, ...before.names])].flatMap((name): ColumnDiff[] => {
+    const [old, current] = [factsOf(before, name), factsOf(after, name)];
+    const changedCells = cells.get(name)?.count ?? 0;
+    const isSame = old?.type === current?.type && old?.nulls === current?.nulls && changedCells === 0;
+    return isSame ? [] : [{ name, before: old, after: current, changedCells }];
+  });
+  const masks = new Map([...cells].flatMap(([name, { mask }]) => (mask ? [[name, mask] as const] : [])));
+  const changed = firstRows([...masks.values()], EXAMPLE_ROWS);
+  const rows = {
+    before: before.height,
+    after: after.height,
+    added: alignment?.added.length ?? 0,
+    removed: alignment?.removed.length ?? 0,
+    changed: changed.count,
+    reordered: alignment?.reordered ?? false,
+    matchedBy: alignment?.keys ?? [],
+  };
+  const columnsReordered = before.names
+    .filter((name) => pairs.has(name))
+    .some((name, index) => name !== shared[index]);
+  const first = (numbers: Int32Array | undefined) => [...(numbers?.subarray(0, EXAMPLE_ROWS) ?? [])];
+  return {
+    kind: "table",
+    same: columns.length + rows.added + rows.removed === 0 && !rows.reordered && !columnsReordered,
+    rows,
+    columns,
+    columnsReordered,
+    examples: {
+      changed: changedExamples(before, after, masks, changed.rows, alignment),
+      added: examples(after, after.names, first(alignment?.added)),
+      removed: examples(before, before.names, first(alignment?.removed)),
+    },
+  };
+}
+
+function examples({ get }: Columns, names: readonly string[], rows: number[]): Examples {
+  const columns = (rows.length > 0 ? names.slice(0, EXAMPLE_COLUMNS) : []).map((name) => ({
+    name,
+    numeric: isNumeric(kindOf(get(name).dtype)),
+    values: exactTexts(get(name).gather(rows)),
+  }));
+  return { rows, columns };
+}
+
+/** The changed columns come after a few unchanged ones, by which a reader can tell the rows. */
+function changedExamples(
+  before: Columns,
+  after: Columns,
+  masks: ReadonlyMap<string, Series>,
+  matches: number[],
+  alignment: Alignment | undefined,
+): Examples {
+  const context = after.names.filter((name) => !masks.has(name)).slice(0, 2);
+  const newRows = matches.map((match) => alignment?.after[match] ?? match);
+  const oldRows = matches.map((match) => alignment?.before[match] ?? match);
+  const { rows, columns } = examples(after, [...context, ...masks.keys()], newRows);
+  return {
+    rows,
+    columns: columns.map((column) => {
+      const differs = masks.get(column.name)?.gather(matches).toArray();
+      if (!differs) return column;
+      const texts = exactTexts(before.get(column.name).gather(oldRows));
+      return { ...column, was: texts.map((text, index) => (differs[index] ? text : undefined)) };
+    }),
+  };
+}
