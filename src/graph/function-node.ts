@@ -49,18 +49,15 @@ export function needs(name: string): Dependency {
 
 export const passOn = (args: unknown[]): unknown => args[0];
 
-/** Takes the place of `node`, and has the value of `origin`. */
-export function aliasOf(node: FlowNode, origin: FlowNode, context: ModifierContext): FlowNode {
+/** Takes the place of `node`, and has the value of the node `origin`. */
+export function aliasOf(node: FlowNode, origin: string, context: ModifierContext): FlowNode {
   const key = `${context.module}/${context.functionName}:${node.name}#end`;
   const { fanOut: _fanOut, cache: _cache, ...kept } = node;
   return {
     ...kept,
-    identity:
-      node.role === "alias" && origin.identity !== node.identity
-        ? node.identity
-        : key + context.occurrence(key),
+    identity: key + context.occurrence(key),
     role: "alias",
-    dependencies: [needs(origin.name)],
+    dependencies: [needs(origin)],
     run: passOn,
     madeFrom: [],
   };

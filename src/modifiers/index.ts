@@ -1,11 +1,22 @@
 // Every runtime name here is public, and at hand in cells.
 export { configuration, group, source, value } from "./bindings.js";
+export { checkOutput, checkOutputCustom, schema } from "./checks/check-output.js";
+export { DataValidationError } from "./checks/result.js";
 export { config, exclude } from "./config.js";
 export { decorate } from "./decorate.js";
+export { does, dynamicTransform, model } from "./does.js";
+export { extractColumns, extractFields, parameterizeExtractColumns, unpackFields } from "./extract.js";
+export { collect, parallelizable } from "./fan-out.js";
+export { cache, tag, tagOutputs } from "./metadata.js";
 export { defineModifier } from "./modifier.js";
 export { applyTo, mutate } from "./mutate.js";
+export { inject, parameterize, parameterizeSources, parameterizeValues } from "./parameterize.js";
 export { pipeInput, pipeOutput, step } from "./pipes.js";
+export { resolve } from "./resolve.js";
+export { parameterizedSubdag, subdag } from "./subdag.js";
+export { withColumns } from "./with-columns.js";
 
 export type { Binding } from "./bindings.js";
+export type { CheckResult } from "./checks/result.js";
 export type { Modifier, ModifierContext, NodeModifier, ResolveModifier } from "./modifier.js";
 export type { Step } from "./placement.js";

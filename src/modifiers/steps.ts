@@ -64,7 +64,7 @@ export function appendStep(
     : [asRaw(node, numbered(`${node.name}.raw`, context.occurrence(`raw ${node.name}`)))];
   const input = before[0] ?? node.dependencies[0]!;
   const placed = placeStep(step, source(input.name), node, context);
-  const end = { ...aliasOf(node, placed, context), type: placed.type ?? node.type };
+  const end = { ...aliasOf(node, placed.name, context), type: placed.type ?? node.type };
   pipeEnds.set(end.dependencies, { namespace: pipe?.namespace });
   return { before, step: placed, end };
 }

@@ -34,7 +34,7 @@ export function signatureFromText(fn: AnyFunction): Signature {
   return { name: fn.name, parameters, destructured, empty };
 }
 
-function parseFunction(text: string): Acorn.Function | undefined {
+export function parseFunction(text: string): Acorn.Function | undefined {
   const { parseExpressionAt } = createRequire(import.meta.url)("acorn") as typeof Acorn;
   const parse = (source: string) => {
     try {

@@ -1,0 +1,49 @@
+// An empty function cannot be asked for its parameters' defaults, so `does` reads them from its text.
+import type * as Acorn from "acorn";
+import { CellflowError } from "../errors.js";
+import type { AnyFunction, Signature } from "../modules/module.js";
+import { parseFunction } from "../modules/signature-text.js";
+
+const CONSTANTS = new Map<string, unknown>(Object.entries({ undefined, NaN, Infinity }));
+
+/** One per parameter; `undefined` where it has none. */
+export function literalDefaults(fn: AnyFunction, { parameters, destructured }: Signature): unknown[] {
+  if (!parameters.some(({ optional }) => optional)) return [];
+  const declared = parseFunction(Function.prototype.toString.call(fn))?.params ?? [];
+  const sole = declared[0]?.type === "AssignmentPattern" ? declared[0].left : declared[0];
+  const patterns =
+    destructured && sole?.type === "ObjectPattern"
+      ? sole.properties.map((property) => (property.type === "Property" ? property.value : property))
+      : declared;
+  return patterns.map((pattern, position) => {
+    return pattern.type === "AssignmentPattern"
+      ? valueOf(pattern.right, parameters[position]!.name)
+      : undefined;
+  });
+}
+
+function valueOf(node: Acorn.AnyNode | null, parameter: string): unknown {
+  if (node?.type === "Literal") return node.value;
+  if (node?.type === "Identifier" && CONSTANTS.has(node.name)) return CONSTANTS.get(node.name);
+  if (node?.type === "TemplateLiteral" && node.expressions.length === 0) return node.quasis[0]?.value.cooked;
+  if (node?.type === "ArrayExpression") return node.elements.map((element) => valueOf(element, parameter));
+  if (node?.type === "UnaryExpression") {
+    const operand = valueOf(node.argument, parameter);
+    if (node.operator === "-") return -(operand as number);
+    // Minifiers write true as !0, and undefined as void 0.
+    if (node.operator === "!") return !operand;
+    if (node.operator === "void") return undefined;
+  }
+  if (node?.type === "ObjectExpression" && node.properties.every(isPlainProperty)) {
+    const keyOf = ({ key }: Acorn.Property) =>
+      key.type === "Identifier" ? key.name : valueOf(key, parameter);
+    return Object.fromEntries(node.properties.map((each) => [keyOf(each), valueOf(each.value, parameter)]));
+  }
+  throw new CellflowError(
+    `the default of "${parameter}" has to be a literal, since the function is never called. Write it out, or move it to the implementation and make "${parameter}" optional.`,
+  );
+}
+
+function isPlainProperty(property: Acorn.Property | Acorn.SpreadElement): property is Acorn.Property {
+  return property.type === "Property" && !property.computed;
+}

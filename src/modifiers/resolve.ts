@@ -1,0 +1,28 @@
+import { CellflowError } from "../errors.js";
+import { signatureOf } from "../modules/signature.js";
+import { expectFunction } from "./arguments.js";
+import { requireConfig } from "./bind.js";
+import { orMisuse, type Modifier } from "./modifier.js";
+
+/** Chooses a function's modifiers from config when the graph is built. Needs `enablePowerUserMode: true`. */
+export function resolve<Settings extends object = Record<string, never>>(
+  modifiersFor: (config: Settings) => Modifier,
+): Modifier {
+  return orMisuse("resolve", () => {
+    const { destructured, parameters } = signatureOf(expectFunction(modifiersFor, "the argument"));
+    return {
+      name: "resolve",
+      stage: "resolve",
+      apply({ config }) {
+        if (config.enablePowerUserMode !== true && config["hamilton.enable_power_user_mode"] !== true) {
+          throw new CellflowError(
+            "it lets config reshape the graph, which makes a dataflow harder to read. To allow that, set the config key enablePowerUserMode to true.",
+          );
+        }
+        for (const { name, optional } of destructured ? parameters : [])
+          if (!optional) requireConfig(config, name);
+        return modifiersFor(config as Settings);
+      },
+    };
+  });
+}
