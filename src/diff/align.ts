@@ -20,16 +20,26 @@ type Pairs = ReadonlyMap<string, Pair>;
 const SAMPLE = 500;
 const MOST_KEYS = 16;
 
-/** A 32-bit sum cannot overflow polars' 64 bits, and it is the same for the same values in any order. */
+/** The same for the same values in any order. Only the top of each hash is added, so that the sum is exact. */
 const checksum = (series: Series) =>
-  series
-    .hash()
+  hashRows([series])
     .cast(polars().Float64)
-    .rem(2 ** 32)
+    .div(2 ** 44)
+    .floor()
     .sum();
 
-/** Whether a column that differs in place holds the same values as before, which means that rows moved. */
-export const isShuffled = ([before, after]: Pair): boolean => checksum(before) === checksum(after);
+const isUnique = (series: Series) => kindOf(series.dtype) !== "nested" && series.nUnique() === series.length;
+
+/** Of two tables of one height, in which the columns `changed` differ by position. */
+export function mayHaveMoved(pairs: Pairs, changed: Pairs): boolean {
+  const isShuffled = ([before, after]: Pair) => checksum(before) === checksum(after);
+  const isLabel = ([name, [series]]: [string, Pair]) =>
+    /(^|_)(id|key)$/i.test(name) || kindOf(series.dtype) === "text";
+  const isAllNew = changed.size > 1 && changed.size === pairs.size && [...changed].some(isLabel);
+  if (!isAllNew && ![...changed.values()].some(isShuffled)) return false;
+  // Rows that move take every column with them, so one of all different values that stayed put rules it out.
+  return ![...pairs].some(([name, [series]]) => !changed.has(name) && isUnique(series));
+}
 
 function hashRows(columns: readonly Series[]): Series {
   return polars()
@@ -68,9 +78,7 @@ function chooseKeys(pairs: Pairs): string[] {
   const best = Math.max(...[...probes.values()].map(({ found }) => found));
   const id = all.find((name) => {
     const { found, distinct } = probes.get(name)!;
-    const pair = pairs.get(name)!;
-    if (found === 0 || found < best / 2 || distinct < 1 || kindOf(pair[0].dtype) === "float") return false;
-    return pair.every((series) => series.nUnique() === series.length);
+    return found > 0 && found >= best / 2 && distinct === 1 && pairs.get(name)!.every(isUnique);
   });
   const kept = all.filter((name) => probes.get(name)!.found === best);
   const candidates = [kept, ...(id === undefined ? [] : [[id]])];

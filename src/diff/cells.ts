@@ -26,8 +26,14 @@ export function comparable([before, after]: Pair): Pair {
   );
 }
 
-/** How many rows differ, and which. Null equals null, and NaN equals NaN. The pair has to be comparable. */
-export function differences([before, after]: Pair): { count: number; mask?: Series } {
+/** How many rows differ, and which. */
+export interface Differences {
+  readonly count: number;
+  readonly mask?: Series;
+}
+
+/** Null equals null, and NaN equals NaN. The pair has to be comparable. */
+export function differences([before, after]: Pair): Differences {
   if (before.nullCount() === before.length && after.nullCount() === after.length) return { count: 0 };
   const pl = polars();
   const [old, current] = [pl.col("before"), pl.col("after")];

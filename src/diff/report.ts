@@ -14,13 +14,7 @@ const MOST_COLUMNS = 30;
 /** A diff in one line. */
 export function describeDiff(diff: Diff): string {
   if (diff.same) return "no change";
-  if (diff.kind === "data") {
-    const [first] = diff.changes;
-    if (diff.count > 1 || first!.path !== "" || !(first!.summary ?? (first!.before && first!.after))) {
-      return counted(diff.count, "change");
-    }
-    return first!.summary ?? `${first!.before} → ${first!.after}`;
-  }
+  if (diff.kind === "data") return replacement(diff) ?? counted(diff.count, "change");
   const { rows, columns } = diff;
   const names = (which: (column: ColumnDiff) => unknown) =>
     columns.filter(which).map(({ name }) => oneLine(name));
@@ -53,18 +47,17 @@ export function describeDiff(diff: Diff): string {
 
 export function diffBundle(diff: Diff, title: string): MimeBundle {
   const headline = titled(title, { "text/plain": describeDiff(diff) });
-  if (diff.same) return headline;
+  if (diff.same || (diff.kind === "data" && replacement(diff))) return headline;
   return stacked([headline, ...(diff.kind === "data" ? dataDetails(diff) : tableDetails(diff))]);
 }
 
+/** The whole story, if one value simply became another. */
+function replacement({ changes: [first], count }: DataDiff): string | undefined {
+  if (count > 1 || first?.path !== "") return undefined;
+  return first.summary ?? (first.before && first.after && `${first.before} → ${first.after}`);
+}
+
 function dataDetails({ changes, count }: DataDiff): MimeBundle[] {
-  if (
-    count === 1 &&
-    changes[0]!.path === "" &&
-    !describeDiff({ kind: "data", same: false, changes, count }).endsWith("1 change")
-  ) {
-    return [];
-  }
   const rows = changes.map(({ path, before, after, summary }): ListCell[] => [
     shorten(path.replace(/^\./, ""), 120),
     summary ? "" : (before ?? { text: "added", tone: "good" }),

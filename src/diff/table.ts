@@ -2,8 +2,8 @@ import type { Series } from "nodejs-polars";
 import { polars } from "../polars/load.js";
 import { type Columns, isNumeric, kindOf } from "../render/columns.js";
 import { exactTexts, typeName } from "../render/table/cells.js";
-import { type Alignment, alignRows, isShuffled } from "./align.js";
-import { comparable, differences, firstRows, type Pair } from "./cells.js";
+import { type Alignment, alignRows, mayHaveMoved } from "./align.js";
+import { comparable, type Differences, differences, firstRows, type Pair } from "./cells.js";
 
 export interface ColumnFacts {
   readonly type: string;
@@ -57,41 +57,48 @@ function take(series: Series, rows: Series): Series {
   const pl = polars();
   return pl
     .DataFrame([series.alias("values")])
-    .select(pl.col("values").gather(pl.lit(rows)))
+    .select(pl.col("values").gather(pl.lit(rows).explode()))
     .toSeries();
 }
 
 const mapValues = <From, To>(map: ReadonlyMap<string, From>, convert: (value: From) => To) =>
   new Map([...map].map(([name, value]) => [name, convert(value)]));
 
-function compareCells(pairs: ReadonlyMap<string, Pair>, heights: readonly [number, number]) {
-  if (heights[0] === heights[1]) {
-    const cells = mapValues(pairs, differences);
-    const changed = [...pairs].filter(([name]) => cells.get(name)!.count > 0);
-    // Rows that move take every column with them, so a column of different values that stayed put rules it out.
-    const isAnchored = () =>
-      [...pairs].some(([name, [series]]) => cells.get(name)!.count === 0 && isVaried(series));
-    if (!changed.some(([, pair]) => isShuffled(pair)) || isAnchored()) return { cells };
-  }
-  const alignment = alignRows(pairs, heights);
-  const [from, to] = [alignment.before, alignment.after].map((rows) => polars().Series("rows", rows));
-  const cells = new Map(
-    [...pairs].map(([name, [before, after]]) => [
-      name,
-      alignment.keys.includes(name) || alignment.after.length === 0
-        ? { count: 0, mask: undefined }
-        : differences([take(before, from!), take(after, to!)]),
-    ]),
-  );
-  return { cells, alignment };
+interface Comparison {
+  readonly cells: ReadonlyMap<string, Differences>;
+  /** Missing when rows are compared by position. */
+  readonly alignment?: Alignment;
 }
 
-const isVaried = (series: Series) => kindOf(series.dtype) !== "nested" && series.nUnique() === series.length;
+/** Rows are compared by position, unless they seem to have moved and matching them tells a shorter story. */
+function compareCells(pairs: ReadonlyMap<string, Pair>, heights: readonly [number, number]): Comparison {
+  if (heights[0] !== heights[1]) return compareMatched(pairs, heights);
+  const inPlace = { cells: mapValues(pairs, differences) };
+  const changed = new Map([...pairs].filter(([name]) => inPlace.cells.get(name)!.count > 0));
+  if (!mayHaveMoved(pairs, changed)) return inPlace;
+  const matched = compareMatched(pairs, heights);
+  const sizeOf = ({ cells, alignment }: Comparison) =>
+    [...cells.values()].reduce((sum, { count }) => sum + count, (alignment?.added.length ?? 0) * pairs.size);
+  return sizeOf(matched) < sizeOf(inPlace) ? matched : inPlace;
+}
+
+function compareMatched(pairs: ReadonlyMap<string, Pair>, heights: readonly [number, number]): Comparison {
+  const alignment = alignRows(pairs, heights);
+  const rows = (numbers: Int32Array) => polars().Series("rows", numbers);
+  const compare = (name: string, [before, after]: Pair): Differences =>
+    alignment.keys.includes(name) || alignment.after.length === 0
+      ? { count: 0 }
+      : differences([take(before, rows(alignment.before)), take(after, rows(alignment.after))]);
+  return { alignment, cells: new Map([...pairs].map(([name, pair]) => [name, compare(name, pair)])) };
+}
 
 function factsOf({ names, get }: Columns, name: string): ColumnFacts | undefined {
   if (!names.includes(name)) return undefined;
   const series = get(name);
-  const facts = { type: typeName(series.dtype), nulls: series.nullCount() };
+  return { type: typeName(series.dtype), nulls: series.nullCount() };
+}
+
+function withMean(facts: ColumnFacts, series: Series): ColumnFacts {
   const hasMean = isNumeric(kindOf(series.dtype)) && facts.nulls < series.length;
   return hasMean ? { ...facts, mean: series.cast(polars().Float64).mean() } : facts;
 }
@@ -104,7 +111,12 @@ export function diffTables(before: Columns, after: Columns): TableDiff {
     const [old, current] = [factsOf(before, name), factsOf(after, name)];
     const changedCells = cells.get(name)?.count ?? 0;
     const isSame = old?.type === current?.type && old?.nulls === current?.nulls && changedCells === 0;
-    return isSame ? [] : [{ name, before: old, after: current, changedCells }];
+    if (isSame) return [];
+    const facts = {
+      before: old && withMean(old, before.get(name)),
+      after: current && withMean(current, after.get(name)),
+    };
+    return [{ name, ...facts, changedCells }];
   });
   const masks = new Map([...cells].flatMap(([name, { mask }]) => (mask ? [[name, mask] as const] : [])));
   const changed = firstRows([...masks.values()], EXAMPLE_ROWS);

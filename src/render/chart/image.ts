@@ -25,7 +25,7 @@ export async function drawSvg(spec: Spec): Promise<{ svg: string; warnings: stri
     const copy = structuredClone(spec) as unknown as TopLevelSpec;
     const compiled = compile(copy, { logger: collecting(Warn) }).spec;
     view = new View(parse(compiled), { renderer: "none", loader: OFFLINE, logger: collecting(Warn - 1) });
-    const svg = await view.toSVG();
+    const svg = compact(await view.toSVG());
     if (errors.length > 0) throw errors[0];
     return { svg, warnings: [...warnings] };
   } catch (cause) {
@@ -35,6 +35,13 @@ export async function drawSvg(spec: Spec): Promise<{ svg: string; warnings: stri
   } finally {
     view?.finalize();
   }
+}
+
+/** Inside an image nothing reads a mark's label, and nobody sees a hundredth of a pixel. */
+function compact(svg: string): string {
+  return svg
+    .replace(/ (aria-[a-z]+|role)="[^"]*"(?=[^<>]*>)/g, "")
+    .replace(/ (d|transform)="[^"]*"(?=[^<>]*>)/g, (shape) => shape.replace(/(\.\d\d)\d+/g, "$1"));
 }
 
 /** On a misspelt mark Vega-Lite fails with a TypeError of its own. */

@@ -17,14 +17,22 @@ interface TypeDetails {
   readonly precision?: number;
   readonly scale?: number;
   readonly listSize?: number;
-  readonly inner?: DataType;
+  readonly __inner?: DataType;
   readonly fields?: readonly { name: string; dtype: DataType }[];
 }
 
 /** The short names that polars prints: `i64`, `datetime[ms, UTC]`, `list[str]`. */
 export function typeName(dtype: DataType): string {
-  const { variant, timeUnit, timeZone, precision, scale, listSize, inner, fields } =
-    dtype as unknown as TypeDetails;
+  const {
+    variant,
+    timeUnit,
+    timeZone,
+    precision,
+    scale,
+    listSize,
+    __inner: inner,
+    fields,
+  } = dtype as unknown as TypeDetails;
   if (fields) return `struct[${fields.length}]`;
   if (inner && listSize !== undefined) return `array[${typeName(inner)}, ${listSize}]`;
   if (inner) return `list[${typeName(inner)}]`;
@@ -77,7 +85,7 @@ function itemTexts(series: Series): string[] {
 }
 
 function nestedTexts(series: Series): (string | null)[] {
-  const { fields, inner, listSize } = series.dtype as unknown as TypeDetails;
+  const { fields, __inner: inner, listSize } = series.dtype as unknown as TypeDetails;
   if (fields) {
     const frame = series.struct.toFrame();
     const parts = fields.slice(0, MOST_ITEMS).map(({ name }) => itemTexts(frame.getColumn(name)));
@@ -118,27 +126,22 @@ export function textCell(text: string): Cell {
   return { text: /^$|^null$|^\s|\s$/.test(short) ? `"${short}"` : short };
 }
 
-const needsExponent = (value: number) => value !== 0 && (Math.abs(value) < 1e-4 || Math.abs(value) >= 1e16);
+const decimalsIn = (text: string) => text.replace(/0*$/, "").split(".")[1]!.length;
 
-/** Enough decimals for four of them, or for four significant digits, and no more than the value has. */
-function decimalsOf(value: number): number {
-  const size = Math.abs(value);
-  const most = size >= 1e4 ? 2 : Math.max(4, 3 - Math.floor(Math.log10(size || 1)));
-  return value.toFixed(most).replace(/0*$/, "").split(".")[1]!.length || (Number.isInteger(value) ? 0 : 1);
-}
-
-/** All get the same number of decimals, so that their points line up. */
+/**
+ * All get the same number of decimals, so that their points line up: as many as they have, up to four, or up to
+ * four significant digits if all are small. What would then look like zero is written with an exponent.
+ */
 export function numberCells(values: readonly (number | null | undefined)[]): Cell[] {
-  const ordinary = values.filter(
-    (value): value is number => Number.isFinite(value) && !needsExponent(value!),
-  );
-  const decimals = Math.max(0, ...ordinary.map(decimalsOf));
+  const ordinary = values.filter((value): value is number => value != null && Math.abs(value) < 1e16);
+  const largest = Math.max(0, ...ordinary.map(Math.abs));
+  const most = largest < 1e-4 ? 4 : Math.max(4, 3 - Math.floor(Math.log10(largest)));
+  const decimals = Math.max(0, ...ordinary.map((value) => decimalsIn(value.toFixed(most))));
   return values.map((value): Cell => {
     if (value == null) return valueCell(value);
     if (!Number.isFinite(value)) return { text: String(value), tone: "warning" };
-    const text = needsExponent(value)
-      ? Number(value.toPrecision(5)).toExponential()
-      : value.toFixed(decimals);
+    const isExtreme = value !== 0 && (Math.abs(value) < 10 ** -most || Math.abs(value) >= 1e16);
+    const text = isExtreme ? Number(value.toPrecision(5)).toExponential() : value.toFixed(decimals);
     return Number(text) === value ? { text } : { text, exact: String(value) };
   });
 }
