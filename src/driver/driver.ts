@@ -1,9 +1,15 @@
+import { writeFileSync } from "node:fs";
 import { CellflowError } from "../errors.js";
 import { execute, type RunRequest } from "../execution/execute.js";
 import { planRun } from "../execution/plan.js";
 import type { Graph, NodeStatus } from "../graph/graph.js";
 import { consumersOf, downstreamOf, pathBetween, upstreamOf } from "../graph/queries.js";
-import { inputProblems } from "./type-checks.js";
+import { writeAtomically } from "../io/atomic.js";
+import { describe, expectObject, unknownName } from "../modifiers/arguments.js";
+import { DISPLAY, type MimeBundle } from "../render/bundle.js";
+import type { Drawing, GraphOptions } from "../render/graph/index.js";
+import { materialize, type Materialization, type Materialized } from "./materialize.js";
+import { checkInputs } from "./type-checks.js";
 import { externalVariables, matchesTags, nodeVariable, type TagFilter, type Variable } from "./variables.js";
 
 /** What a driver drives: a built graph, or a notebook's live one. */
@@ -13,7 +19,7 @@ export interface FlowSource {
   prepare(request: RunRequest): RunRequest;
   /** Runs a prepared and checked request. The default is the library's `execute`. */
   run?(graph: Graph, request: RunRequest): Promise<Record<string, unknown>>;
-  /** Turns the outputs into the result. The default is the adapter's `buildResult`, or else the object itself. */
+  /** Turns the outputs into the result. The default is the object itself. */
   buildResult?(outputs: Record<string, unknown>): unknown;
   statuses?(): ReadonlyMap<string, NodeStatus>;
 }
@@ -25,6 +31,15 @@ export interface ExecuteOptions<Values = Record<string, unknown>> {
   readonly overrides?: Readonly<Partial<Values> & Record<string, unknown>>;
   readonly signal?: AbortSignal;
 }
+
+export interface DrawOptions {
+  /** Also writes the drawing there. The ending picks the format: .svg, .dot or .mmd (Mermaid). */
+  readonly file?: string;
+  /** `true` folds steps into their nodes, and `false` draws every node. By default large drawings collapse. */
+  readonly collapse?: boolean;
+}
+
+const EXECUTE_OPTIONS = ["inputs", "overrides", "signal"];
 
 /** Offers the known names to an editor, and takes any other: modifiers make nodes that types do not show. */
 export type NodeName<Values> = (keyof Values & string) | (string & {});
@@ -49,11 +64,19 @@ export class Driver<Values = Record<string, unknown>, Result = ByName> {
     outputs: readonly Name[],
     options: ExecuteOptions<Values> = {},
   ): Promise<ResultOf<Values, Result, Name>> {
-    const graph = this.#source.graph();
-    const request = this.#checkedRequest(graph, outputs, options);
-    const values = await (this.#source.run?.(graph, request) ?? execute(graph, request));
-    const builder = this.#source.buildResult ? this.#source : request.adapter;
-    return (builder?.buildResult ? builder.buildResult(values) : values) as ResultOf<Values, Result, Name>;
+    const values = await this.#compute(outputs, options);
+    return (this.#source.buildResult ? this.#source.buildResult(values) : values) as ResultOf<
+      Values,
+      Result,
+      Name
+    >;
+  }
+
+  /** One run that takes values from files and writes nodes to files, without a change to the modules. */
+  materialize(materialization: Materialization & ExecuteOptions<Values>): Promise<Materialized> {
+    return materialize(this.#source.graph(), materialization, (outputs, options) =>
+      this.#compute(outputs, options),
+    );
   }
 
   /** Throws what `execute` would throw before its first node, and runs nothing. */
@@ -92,10 +115,88 @@ export class Driver<Values = Record<string, unknown>, Result = ByName> {
     return nodes.length === 0 ? [] : [...externalVariables(graph, [upstream]), ...nodes];
   }
 
-  #checkedRequest(graph: Graph, outputs: readonly string[], options: ExecuteOptions<Values>): RunRequest {
+  displayAllFunctions(options: DrawOptions = {}): Promise<Drawing> {
+    return this.#draw({}, options);
+  }
+
+  displayUpstreamOf(
+    names: NodeName<Values> | readonly NodeName<Values>[],
+    options: DrawOptions = {},
+  ): Promise<Drawing> {
+    return this.#draw({ upstream: listOf(names) }, options);
+  }
+
+  displayDownstreamOf(
+    names: NodeName<Values> | readonly NodeName<Values>[],
+    options: DrawOptions = {},
+  ): Promise<Drawing> {
+    return this.#draw({ downstream: listOf(names) }, options);
+  }
+
+  visualizePathBetween(
+    upstream: NodeName<Values>,
+    downstream: NodeName<Values>,
+    options: DrawOptions = {},
+  ): Promise<Drawing> {
+    return this.#draw({ path: [upstream, downstream] }, options);
+  }
+
+  /** What `execute` would run. Inputs that are still missing are drawn as such. */
+  visualizeExecution(
+    outputs: readonly NodeName<Values>[],
+    { inputs, overrides, ...options }: DrawOptions & Omit<ExecuteOptions<Values>, "signal"> = {},
+  ): Promise<Drawing> {
+    return this.#draw({ execution: listOf(outputs), inputs, overrides }, options);
+  }
+
+  async [DISPLAY](): Promise<MimeBundle> {
+    return (await this.displayAllFunctions()).bundle;
+  }
+
+  #compute(outputs: readonly string[], options: ExecuteOptions<unknown>): Promise<Record<string, unknown>> {
+    const graph = this.#source.graph();
+    const request = this.#checkedRequest(graph, outputs, options);
+    return this.#source.run ? this.#source.run(graph, request) : execute(graph, request);
+  }
+
+  #checkedRequest(graph: Graph, outputs: readonly string[], options: ExecuteOptions<unknown>): RunRequest {
+    requireNames(outputs);
+    requireOptions(options, EXECUTE_OPTIONS);
     const request = this.#source.prepare({ ...options, outputs });
-    const problems = inputProblems(graph, request);
-    if (problems.length > 0) throw new CellflowError(problems.join("\n"));
+    checkInputs(graph, request);
     return request;
   }
+
+  async #draw(selection: GraphOptions, options: DrawOptions): Promise<Drawing> {
+    requireOptions(options, ["file", "collapse"]);
+    const graph = this.#source.graph();
+    const { inputs, overrides } = this.#source.prepare({
+      outputs: selection.execution ?? [],
+      inputs: selection.inputs,
+      overrides: selection.overrides,
+    });
+    const statuses = this.#source.statuses?.();
+    const { file, collapse } = options;
+    const { renderGraph } = await import("../render/graph/index.js");
+    const drawing = await renderGraph(graph, { ...selection, inputs, overrides, statuses, collapse });
+    if (file !== undefined) {
+      const contents = drawing.contentsFor(file);
+      await writeAtomically(file, (draft) => writeFileSync(draft, contents));
+    }
+    return drawing;
+  }
+}
+
+const listOf = (names: string | readonly string[]) => (typeof names === "string" ? [names] : names);
+
+function requireNames(outputs: unknown): void {
+  const misfit: unknown = Array.isArray(outputs) ? outputs.find((name) => typeof name !== "string") : outputs;
+  if (Array.isArray(outputs) && misfit === undefined) return;
+  throw new CellflowError(`The outputs are a list of names, such as ["total"], not ${describe(misfit)}.`);
+}
+
+/** Catches `execute(["total"], { rate: 2 })`, whose input would otherwise be passed over. */
+function requireOptions(options: object, known: readonly string[]): void {
+  const unknown = Object.keys(expectObject(options, "The options")).find((key) => !known.includes(key));
+  if (unknown !== undefined) throw unknownName("There is no option", unknown, known);
 }

@@ -1,13 +1,12 @@
 import { inspect } from "node:util";
-import { describeLocation } from "../errors.js";
+import { CellflowError, describeLocation, messageOf } from "../errors.js";
 import type { GraphAdapter } from "../execution/adapter.js";
+import { planRun, type RunRequest } from "../execution/plan.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
 import { upstreamOf } from "../graph/queries.js";
 import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../polars/kinds.js";
 import { acceptsType, acceptsValue, typesOverlap } from "./declared-types.js";
-
-type Values = Readonly<Record<string, unknown>>;
 
 /** For each name that no node gives, the types that it is declared with, and by whom. */
 type Declarations = Map<string, Map<string, FlowNode[]>>;
@@ -46,15 +45,7 @@ export function edgeProblems(graph: Graph, adapter?: GraphAdapter): string[] {
  * One sentence for each input and config value that does not fit a parameter which this run fills with it.
  * As in Hamilton, null always passes, and overrides are not checked.
  */
-export function inputProblems(
-  graph: Graph,
-  request: {
-    readonly outputs: readonly string[];
-    readonly inputs?: Values;
-    readonly overrides?: Values;
-    readonly adapter?: GraphAdapter;
-  },
-): string[] {
+export function inputProblems(graph: Graph, request: RunRequest): string[] {
   const { inputs = {}, overrides = {}, adapter } = request;
   const accepts = adapter?.checkInput?.bind(adapter) ?? acceptsValue;
   const isOverridden = (name: string) => Object.hasOwn(overrides, name);
@@ -83,6 +74,29 @@ export function inputProblems(
     }
   }
   return problems;
+}
+
+/** Throws them all as one error, if there are any. */
+export function throwProblems(problems: readonly string[]): void {
+  if (problems.length > 1)
+    throw new CellflowError(`${problems.length} problems:\n- ${problems.join("\n- ")}`);
+  if (problems[0]) throw new CellflowError(problems[0]);
+}
+
+/** Throws if a value has the wrong type, and then lists whatever else is wrong with the request too. */
+export function checkInputs(graph: Graph, request: RunRequest): void {
+  const problems = inputProblems(graph, request);
+  if (problems.length === 0) return;
+  try {
+    planRun(graph, request);
+  } catch (error) {
+    problems.push(
+      ...messageOf(error)
+        .replace(/^\d+ problems:\n- /, "")
+        .split("\n- "),
+    );
+  }
+  throwProblems(problems);
 }
 
 function declarationsOf(graph: Graph): Declarations {

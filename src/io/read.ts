@@ -1,15 +1,27 @@
-import { readFileSync } from "node:fs";
-import type { DataFrame } from "nodejs-polars";
-import { noteFileRead } from "../memory/file-reads.js";
-import { polars } from "../polars/load.js";
+import type { DataFrame, LazyDataFrame } from "nodejs-polars";
+import type { FilePath } from "./file.js";
+import { load, type Format } from "./formats.js";
+import type { CsvOptions, JsonOptions, ReadOptions } from "./options.js";
 
-function bytesOf(path: string): Buffer {
-  noteFileRead(path);
-  return readFileSync(path);
+interface Reader<Options> {
+  (path: FilePath, options: Options & { readonly lazy: true }): Promise<LazyDataFrame>;
+  (path: FilePath, options?: Options): Promise<DataFrame>;
 }
 
-export const read = {
-  csv: async (path: string): Promise<DataFrame> => polars().readCSV(bytesOf(path), { ignoreErrors: false }),
-  parquet: async (path: string): Promise<DataFrame> => polars().readParquet(bytesOf(path)),
-  ipc: async (path: string): Promise<DataFrame> => polars().readIPC(bytesOf(path)),
-};
+/** What the file holds decides between a frame and plain data, so say which you expect: `read.json<Settings>(path)`. */
+interface JsonReader {
+  (path: FilePath, options: JsonOptions & { readonly lazy: true }): Promise<LazyDataFrame>;
+  <Data = unknown>(path: FilePath, options: JsonOptions & { readonly as: "data" }): Promise<Data>;
+  <Data = DataFrame>(path: FilePath, options?: JsonOptions): Promise<Data>;
+}
+
+const reader = (format: Format) => (path: FilePath, options?: ReadOptions) => load(format, path, options);
+
+/** Reads a file as people really save it. What it has to assume, it says; what it cannot tell, it asks. */
+export const read = Object.freeze({
+  csv: reader("csv") as Reader<CsvOptions>,
+  json: reader("json") as JsonReader,
+  ndjson: reader("ndjson") as JsonReader,
+  parquet: reader("parquet") as Reader<ReadOptions>,
+  ipc: reader("ipc") as Reader<ReadOptions>,
+});

@@ -1,9 +1,10 @@
 import { types } from "node:util";
 import type { DataFrame, Expr, Series } from "nodejs-polars";
 import { CellflowError, didYouMean, messageOf } from "../errors.js";
+import { isPlainObject } from "../modifiers/arguments.js";
 import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
-import { columnsOfRecords, isPlainObject, seriesOf } from "./series.js";
+import { columnsOfRecords, seriesOf } from "./series.js";
 
 export interface DataFrameOptions {
   /** The key column on which outputs of unequal lengths are outer-joined. */
@@ -74,7 +75,7 @@ function toPart(node: string, value: unknown): Part {
   if (isDataFrame(value)) return { node, kind: "table", columns: value.getColumns() };
   if (isLazyFrame(value)) return { node, kind: "table", columns: value.collectSync().getColumns() };
   if (Array.isArray(value) && value.length > 0 && value.every(isPlainObject)) {
-    return { node, kind: "table", columns: columnsOfRecords(value) };
+    return { node, kind: "table", columns: columnsOfRecords(value, seriesOf) };
   }
   if (Array.isArray(value) || types.isTypedArray(value)) {
     return { node, kind: "column", series: seriesOf(node, Array.from(value as ArrayLike<unknown>)) };

@@ -1,15 +1,10 @@
 import { types } from "node:util";
 import type { Series } from "nodejs-polars";
 import { CellflowError } from "../errors.js";
+import { isPlainObject } from "../modifiers/arguments.js";
 import { polars } from "../polars/load.js";
 
 const INT64_LIMIT = 2n ** 63n;
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== "object" || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
 
 /** The kind of column that a value belongs in. Nothing for null, which fits in any. */
 export function kindOf(value: unknown): string | undefined {
@@ -26,11 +21,11 @@ export function seriesOf(name: string, values: readonly unknown[]): Series {
   switch (commonKind(name, values)) {
     case undefined:
     case "number":
-      return pl.Series(name, values, pl.Float64);
+      return pl.Series(name, values as unknown[], pl.Float64);
     case "string":
-      return pl.Series(name, values, pl.Utf8);
+      return pl.Series(name, values as unknown[], pl.Utf8);
     case "boolean":
-      return pl.Series(name, values, pl.Bool);
+      return pl.Series(name, values as unknown[], pl.Bool);
     case "bigint":
       return bigIntSeries(name, values as (bigint | null | undefined)[]);
     case "date":
@@ -44,11 +39,11 @@ export function seriesOf(name: string, values: readonly unknown[]): Series {
   }
 }
 
-/** One Series per key that any of the records has, in order of first appearance. */
-export function columnsOfRecords(
+/** One column per key that any of the records has, in order of first appearance. */
+export function columnsOfRecords<Column>(
   records: readonly (Record<string, unknown> | null | undefined)[],
-  toSeries: (name: string, values: unknown[]) => Series = seriesOf,
-): Series[] {
+  toColumn: (name: string, values: unknown[]) => Column,
+): Column[] {
   const columns = new Map<string, unknown[]>();
   records.forEach((record, row) => {
     for (const key in record) {
@@ -57,7 +52,7 @@ export function columnsOfRecords(
       column[row] = record[key] ?? null;
     }
   });
-  return Array.from(columns, ([key, values]) => toSeries(key, values));
+  return Array.from(columns, ([key, values]) => toColumn(key, values));
 }
 
 function commonKind(name: string, values: readonly unknown[]): string | undefined {

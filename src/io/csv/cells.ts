@@ -1,0 +1,124 @@
+// Three ways from a file to its columns, the fastest first. Each gives up where it might differ from the last.
+import type { DataType, LazyDataFrame, Series } from "nodejs-polars";
+import { polars } from "../../polars/load.js";
+import { typeGiven, type Typing } from "../columns/cells.js";
+import { parseNumber, PLAIN_DECIMAL, PLAIN_INTEGER, POINT_OR_THOUSANDS } from "../columns/numbers.js";
+import { countMatches, isText } from "../columns/type-columns.js";
+import { counted, quoted, type InputFile } from "../file.js";
+import { CODE_START, countCodeStarts } from "./code-count.js";
+import type { Layout } from "./layout.js";
+import { allRecords, isBlank } from "./records.js";
+import { looksLikeFootnote } from "./rows.js";
+
+/** Whether polars splits a file that begins with `head` as the careful parser does. */
+export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout): boolean {
+  const text = head.toString("latin1", offset, offset + 2 ** 16);
+  return !/\r[^\n]/.test(text) && !(quote && text.includes(`${separator} ${quote}`));
+}
+
+/** For each field, the type in which polars can read it straight away: a number where the sample has only plain ones. */
+export function plainTypes(typing: Typing, { header, sample, separator }: Layout): DataType[] {
+  const pl = polars();
+  const { decimal, nullValues } = typing.options;
+  const isCommaNumber = (cell: string) => cell.includes(",") && parseNumber(cell) !== undefined;
+  const mayUseComma =
+    decimal === undefined && (separator === ";" || sample.some(({ cells }) => cells.some(isCommaNumber)));
+  return header.map((name, index) => {
+    const cells = sample.map((record) => record.cells[index] ?? "").filter(Boolean);
+    if (
+      cells.length === 0 ||
+      nullValues?.some(parseNumber) ||
+      typeGiven(typing, name || `column_${index + 1}`)
+    )
+      return pl.Utf8;
+    if (cells.every((cell) => PLAIN_INTEGER.test(cell))) return pl.Int64;
+    const isSure = !mayUseComma || cells.some((cell) => !POINT_OR_THOUSANDS.test(cell));
+    return decimal !== "," && isSure && cells.every((cell) => PLAIN_DECIMAL.test(cell))
+      ? pl.Float64
+      : pl.Utf8;
+  });
+}
+
+// Fields go by position until the end, because polars takes some names for patterns and objects reorder others.
+export const fieldName = (index: number) => `field${index}`;
+
+function polarsOptions({ separator, quote }: Layout, types: readonly DataType[]) {
+  return {
+    schema: Object.fromEntries(types.map((type, index) => [fieldName(index), type])),
+    sep: separator,
+    quoteChar: quote,
+    hasHeader: false,
+    ignoreErrors: false,
+    truncateRaggedLines: false,
+  };
+}
+
+/** Fails at `collect` if a field does not fit its type. */
+export function scanFields(file: InputFile, layout: Layout, types: readonly DataType[]): LazyDataFrame {
+  return polars().scanCSV(file.pattern, { ...polarsOptions(layout, types), skipRows: layout.skipped });
+}
+
+/** Straight from the file, with plain numbers already parsed. */
+export async function directColumns(typing: Typing, layout: Layout): Promise<Series[] | undefined> {
+  const types = plainTypes(typing, layout);
+  const reading = scanFields(typing.file, layout, types)
+    .collect()
+    .catch(() => undefined);
+  // This runs while polars reads on threads of its own.
+  let codes = countCodeStarts(typing.file.path, layout);
+  const columns = (await reading)?.getColumns();
+  for (const column of columns?.filter(isText) ?? [])
+    if (codes > 0) codes -= countMatches(column, CODE_START);
+  return codes === 0 ? columns : undefined;
+}
+
+/** From decoded text, every field as text. */
+export function textColumns(bytes: Buffer, layout: Layout): Series[] | undefined {
+  const pl = polars();
+  const types = layout.header.map(() => pl.Utf8);
+  try {
+    return pl.readCSV(bytes.subarray(layout.offset), polarsOptions(layout, types)).getColumns();
+  } catch {
+    return undefined;
+  }
+}
+
+/** The same, by the parser that forgives more and can say where a fault is. */
+export function carefulColumns({ file, options }: Typing, bytes: Buffer, layout: Layout): Series[] {
+  const pl = polars();
+  const width = layout.header.length;
+  const records = allRecords(file, bytes.subarray(layout.offset), layout, layout.line);
+  const content = records.filter((record) => !isBlank(record));
+  const body = content.slice(0, Math.max(0, content.length - (options.skipFooter ?? 0)));
+  while (looksLikeFootnote(body.at(-1)?.cells[0])) body.pop();
+
+  const long = body.find(
+    ({ cells }) => cells.length > width && cells.slice(width).some((cell) => cell.trim()),
+  );
+  if (long) {
+    throw file.error(
+      `line ${long.line} has ${long.cells.length} fields, and the table has ${width}: ` +
+        `${quoted(long.cells.join(layout.separator))}. A value that holds ${quoted(layout.separator)} needs quotes. ` +
+        "If the line is no part of the table, give { skipRows } or { skipFooter }.",
+    );
+  }
+  const named = layout.header.findLastIndex(Boolean) + 1;
+  const short = body.filter(({ cells }) => cells.length < named);
+  if (short[0]) {
+    file.note(
+      `Filled ${counted(short.length, "row")} with null for lack of fields, from line ${short[0].line} on.`,
+    );
+  }
+  // A footnote is one text, whatever separators it holds.
+  for (const { cells } of content.slice(body.length)) {
+    if (cells.length > width || looksLikeFootnote(cells[0]))
+      cells.splice(0, Infinity, cells.filter(Boolean).join(layout.separator));
+  }
+  return layout.header.map((_, index) =>
+    pl.Series(
+      fieldName(index),
+      records.map(({ cells }) => cells[index] || null),
+      pl.Utf8,
+    ),
+  );
+}

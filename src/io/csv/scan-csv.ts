@@ -1,0 +1,77 @@
+import type { DataType, Expr, LazyDataFrame } from "nodejs-polars";
+import { polars } from "../../polars/load.js";
+import type { Typing } from "../columns/cells.js";
+import { parseNumber } from "../columns/numbers.js";
+import { ISO_DATE, ISO_TIME, likelyType } from "../columns/type-columns.js";
+import { fieldName, plainTypes, scanFields } from "./cells.js";
+import { CODE_START, countCodeStarts } from "./code-count.js";
+import { columnNames, type Layout } from "./layout.js";
+import { dataRows, isFilledRow, tidyText } from "./rows.js";
+
+const TAIL_ROWS = 40;
+
+/**
+ * A true scan, if one pass over the file proves that it gives what reading it whole would. That pass keeps no
+ * rows. A file that needs mending gets no scan, and is read whole instead.
+ */
+export async function scanCsv(typing: Typing, layout: Layout): Promise<LazyDataFrame | undefined> {
+  const pl = polars();
+  const { file, options } = typing;
+  if (options.types || options.nullValues || options.skipFooter || !layout.header.every(Boolean))
+    return undefined;
+  const types = plainTypes(typing, layout);
+  const fields = types.map((_, index) => fieldName(index));
+  const texts = fields.filter((_, index) => types[index]?.variant === "Utf8");
+  const plans = fields.map((field, index) => {
+    if (!texts.includes(field)) return { value: pl.col(field) };
+    const sample = layout.sample.map(({ cells }) => cells[index]?.trim() ?? "").filter(Boolean);
+    return planText(typing, tidyText(field, options), sample);
+  });
+  if (plans.includes(undefined)) return undefined;
+
+  const scan = scanFields(file, layout, types);
+  const total = (parts: Expr[]) =>
+    parts.reduce((sum, part) => sum.add(part.sum().cast(pl.Float64)), pl.lit(0));
+  const proof = scan.select(
+    total(texts.map((field) => pl.col(field).str.contains(CODE_START))).alias("codes"),
+    total(plans.flatMap((plan) => plan?.misfits ?? [])).alias("misfits"),
+    // Makes polars parse every field.
+    total(fields.map((field) => pl.col(field).isNull())).alias("nulls"),
+  );
+  try {
+    const [codes, misfits] = (await proof.collect({ streaming: true })).row(0) as number[];
+    if (misfits !== 0 || codes !== countCodeStarts(file.path, layout)) return undefined;
+    const tail = await scan.tail(TAIL_ROWS).collect({ streaming: true });
+    const filledRows = tail.filter(isFilledRow(fields)).height;
+    if (dataRows(typing, tail.getColumns())[0]?.length !== filledRows) return undefined;
+  } catch {
+    return undefined;
+  }
+  const names = columnNames(file, layout.header);
+  return scan
+    .select(...plans.map((plan, index) => plan!.value.alias(fieldName(index))))
+    .filter(isFilledRow(fields))
+    .select(...fields.map((field, index) => pl.col(field).alias(names[index]!)));
+}
+
+/** How a text field gets its type, and which of its cells would show that to be wrong. */
+function planText(
+  typing: Typing,
+  text: Expr,
+  sample: readonly string[],
+): { value: Expr; misfits?: Expr } | undefined {
+  const pl = polars();
+  if (sample.length === 0) return undefined;
+  const type = likelyType(typing, sample);
+  if (type === "text" || sample.some((cell) => parseNumber(cell)?.isCode)) return { value: text };
+  const checked = (pattern: RegExp, value: Expr) =>
+    sample.every((cell) => pattern.test(cell))
+      ? { value, misfits: text.isNotNull().and(value.isNull().or(text.str.contains(pattern).not())) }
+      : undefined;
+  const cast = (source: Expr, dtype: DataType) => source.cast(dtype, false);
+  return (
+    checked(/^(true|false|True|False|TRUE|FALSE)$/, text.str.toLowerCase().eq(pl.lit("true"))) ??
+    checked(ISO_DATE, cast(text, pl.Date)) ??
+    checked(ISO_TIME, cast(text.str.replace(" ", "T"), pl.Datetime("ms")))
+  );
+}
