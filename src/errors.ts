@@ -23,6 +23,11 @@ export class CellflowError extends Error {
   }
 }
 
+/** Code that does not parse. */
+export class SourceError extends CellflowError {
+  override name = "SyntaxError";
+}
+
 /** A node threw. `cause` is what it threw. */
 export class NodeError extends CellflowError {
   override name = "NodeError";

@@ -10,4 +10,5 @@ let processName: string | undefined;
 let count = 0;
 
 /** A name that no other call gives, in this process or another. */
-export const uniqueName = (): string => `${(processName ??= randomBytes(12).toString("base64url"))}.${count++}`;
+export const uniqueName = (): string =>
+  `${(processName ??= randomBytes(12).toString("base64url"))}.${count++}`;

@@ -8,5 +8,6 @@ export type { FlowNode } from "./graph/node.js";
 export * from "./io/index.js";
 export * from "./modifiers/index.js";
 export { defineModule } from "./modules/define.js";
+export { loadModule } from "./modules/load.js";
 export type { FlowModule } from "./modules/module.js";
 export { toDataFrame } from "./results/index.js";

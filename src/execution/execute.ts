@@ -1,4 +1,4 @@
-import { NodeError } from "../errors.js";
+import { CellflowError, NodeError } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
 import { isolate } from "../memory/isolate.js";
@@ -75,7 +75,9 @@ class Run {
       if (this.running > 0 && !signal?.aborted) await new Promise<void>((resolve) => (this.settle = resolve));
       if (this.failure) throw this.failure.error;
       const values = this.plan.outputs.map((source) => this.heldBy(source)?.value);
-      return this.request.adapter ? await Promise.all(values.map((v, i) => this.fetchOutput(v, i))) : values.map(isolate);
+      return this.request.adapter
+        ? await Promise.all(values.map((v, i) => this.fetchOutput(v, i)))
+        : values.map(isolate);
     } finally {
       signal?.removeEventListener("abort", abort);
       this.recollection?.close();
@@ -108,7 +110,8 @@ class Run {
           continue;
         }
         this.start(step);
-        if (this.waiting.size > 0 && this.held[step.index]) for (const next of this.unblockedBy(step)) queue.push(next);
+        if (this.waiting.size > 0 && this.held[step.index])
+          for (const next of this.unblockedBy(step)) queue.push(next);
       }
     } catch (error) {
       this.failure ??= { error };
@@ -146,6 +149,7 @@ class Run {
     const startedAt = attempt || this.hooks.length > 0 ? performance.now() : 0;
     let result: unknown;
     try {
+      if (inquiry?.reach.refusal) throw new CellflowError(inquiry.reach.refusal);
       result = fanOut ? runPerItem(node, fanOut, args, (own) => this.call(node, own)) : this.call(node, args);
     } catch (error) {
       return this.fail(node, error, attempt, startedAt);
@@ -171,7 +175,12 @@ class Run {
     return adapter?.runNode ? adapter.runNode(node, args, this.context) : node.run(args);
   }
 
-  private complete({ node, index }: Step, value: unknown, attempt: Attempt | undefined, startedAt: number): void {
+  private complete(
+    { node, index }: Step,
+    value: unknown,
+    attempt: Attempt | undefined,
+    startedAt: number,
+  ): void {
     // What an abandoned run still produces was not watched to its end, so it is not kept.
     if (this.request.signal?.aborted) return;
     const milliseconds = startedAt && performance.now() - startedAt;
@@ -193,5 +202,7 @@ class Run {
 }
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof value === "object" && typeof (value as Partial<PromiseLike<unknown>> | null)?.then === "function";
+  return (
+    typeof value === "object" && typeof (value as Partial<PromiseLike<unknown>> | null)?.then === "function"
+  );
 }

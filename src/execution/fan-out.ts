@@ -34,12 +34,19 @@ export function planFanOut(steps: readonly Step[]): (FanOutPlan | undefined)[] {
       const clash = levels.findIndex((origin, depth) => origin !== mapped[depth]);
       if (clash < 0) continue;
       const origins = `"${levels[clash]?.name}" and "${mapped[clash]?.name}"`;
-      throw new CellflowError(`"${node.name}" takes items of two fan-outs, ${origins}. Collect one of them first.`, {
-        location: node.location,
-      });
+      throw new CellflowError(
+        `"${node.name}" takes items of two fan-outs, ${origins}. Collect one of them first.`,
+        {
+          location: node.location,
+        },
+      );
     }
     if (mapped.length === 0 && !node.fanOut && !collects(node)) continue;
-    plans[index] = { mapped, levels: node.fanOut ? [...mapped, node] : mapped, depths: open.map((l) => l.length) };
+    plans[index] = {
+      mapped,
+      levels: node.fanOut ? [...mapped, node] : mapped,
+      depths: open.map((l) => l.length),
+    };
   }
   return plans;
 }
@@ -65,7 +72,9 @@ export function runPerItem(
     const work = async () => {
       while (next < count && !hasFailed) {
         const item = next++;
-        const own = values.map((value, position) => (isMapped(position) ? (value as unknown[])[item] : value));
+        const own = values.map((value, position) =>
+          isMapped(position) ? (value as unknown[])[item] : value,
+        );
         try {
           results[item] = await runLevel(depth + 1, own);
         } catch (error) {
@@ -82,8 +91,10 @@ export function runPerItem(
 
 async function itemsOf(returned: unknown): Promise<unknown[]> {
   const value = returned instanceof RemoteValue ? await returned.fetch() : returned;
-  const isIterable = typeof value === "object" && value && (Symbol.iterator in value || Symbol.asyncIterator in value);
-  if (!isIterable) throw new CellflowError("A parallelizable node has to return an array or another iterable.");
+  const isIterable =
+    typeof value === "object" && value && (Symbol.iterator in value || Symbol.asyncIterator in value);
+  if (!isIterable)
+    throw new CellflowError("A parallelizable node has to return an array or another iterable.");
   const items: unknown[] = [];
   for await (const item of value as AsyncIterable<unknown>) items.push(item);
   return items;

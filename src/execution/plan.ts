@@ -55,7 +55,8 @@ export interface Plan {
 export function planRun(graph: Graph, request: RunRequest): Plan {
   const plan = tracePlan(graph, request);
   const problems = [...settingProblems(graph, request), ...missingProblems(graph, request, plan)];
-  if (problems.length > 1) throw new CellflowError(`${problems.length} problems:\n- ${problems.join("\n- ")}`);
+  if (problems.length > 1)
+    throw new CellflowError(`${problems.length} problems:\n- ${problems.join("\n- ")}`);
   if (problems[0]) throw new CellflowError(problems[0]);
   return plan;
 }
@@ -120,11 +121,14 @@ function settingProblems(graph: Graph, { inputs = {}, overrides = {} }: RunReque
     if (Object.hasOwn(graph.config, name)) {
       problems.push(`"${name}" is given both as config and as an input. Give it once.`);
     } else if (graph.nodes.has(name)) {
-      problems.push(`The input "${name}" has the name of a node. To replace the node's value, give it as an override.`);
+      problems.push(
+        `The input "${name}" has the name of a node. To replace the node's value, give it as an override.`,
+      );
     }
   }
   for (const name of Object.keys(overrides)) {
-    if (graph.nodes.has(name) || Object.hasOwn(graph.config, name) || dependenciesNamed(graph, name).length) continue;
+    if (graph.nodes.has(name) || Object.hasOwn(graph.config, name) || dependenciesNamed(graph, name).length)
+      continue;
     problems.push(`There is no node "${name}" to override.${didYouMean(name, graph.nodes.keys())}`);
   }
   return problems;
@@ -135,7 +139,8 @@ function missingProblems(graph: Graph, request: RunRequest, plan: Plan): string[
   const neededBy = new Map<string, Set<string>>();
   for (const { node, sources } of plan.steps) {
     for (const source of sources) {
-      if (source.kind === "missing") neededBy.set(source.name, (neededBy.get(source.name) ?? new Set()).add(node.name));
+      if (source.kind === "missing")
+        neededBy.set(source.name, (neededBy.get(source.name) ?? new Set()).add(node.name));
     }
   }
   const suggest = (name: string) =>

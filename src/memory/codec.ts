@@ -20,7 +20,9 @@ export function encodeValue(value: unknown): Buffer {
   try {
     return serialize(copyDeep(value, pack));
   } catch (error) {
-    throw error instanceof UnencodableValue ? error : new UnencodableValue(messageOf(error), { cause: error });
+    throw error instanceof UnencodableValue
+      ? error
+      : new UnencodableValue(messageOf(error), { cause: error });
   }
 }
 
@@ -34,7 +36,8 @@ function pack(part: object, shape: Shape): object | undefined {
     return { [KIND]: shape, ipc: frame.writeIPC() } satisfies Packed;
   }
   if (shape === "bytes" || shape === "buffer") return part;
-  if (shape === "lazy" || shape === "expr") throw new UnencodableValue(`it holds a polars ${shape === "lazy" ? "LazyFrame" : "expression"}`);
+  if (shape === "lazy" || shape === "expr")
+    throw new UnencodableValue(`it holds a polars ${shape === "lazy" ? "LazyFrame" : "expression"}`);
   if (shape === "instance" || shape === "opaque") {
     throw new UnencodableValue(`it holds an instance of ${part.constructor?.name ?? "a class"}`);
   }

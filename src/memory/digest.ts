@@ -42,7 +42,8 @@ function primitiveToken(value: unknown): string {
   }
 }
 
-const isPrimitive = (value: unknown) => value === null || (typeof value !== "object" && typeof value !== "function");
+const isPrimitive = (value: unknown) =>
+  value === null || (typeof value !== "object" && typeof value !== "function");
 
 /** Undefined if the value has more than about `maxParts` parts, or cannot be read. */
 export function digest(value: unknown, maxParts = Infinity): Digest | undefined {
@@ -68,8 +69,14 @@ function digestObject(root: unknown, maxParts: number): Digest | undefined {
   const opaque = (part: object): string => (opaques.push(part), `~${nameOf(part)}`);
   const fits = (parts: number): boolean => (room -= parts) >= 0;
   const addFields = (part: object): void => {
-    const keys = [...Object.keys(part), ...Object.getOwnPropertySymbols(part)];
-    if (fits(keys.length)) for (const key of keys) add(key), add((part as Record<PropertyKey, unknown>)[key]);
+    const keys = [
+      ...Object.keys(part),
+      ...Object.getOwnPropertySymbols(part).filter((key) =>
+        Object.prototype.propertyIsEnumerable.call(part, key),
+      ),
+    ];
+    if (fits(keys.length))
+      for (const key of keys) (add(key), add((part as Record<PropertyKey, unknown>)[key]));
   };
 
   for (const part of queue as object[]) {
@@ -88,6 +95,8 @@ function digestObject(root: unknown, maxParts: number): Digest | undefined {
         add(code?.hash);
         if (!code || code.captures || code.hasPrivateState) add(opaque(part));
         else addFields(part);
+        if (code && !code.signature && compiledFrom(Object.getPrototypeOf(part) as object))
+          add(Object.getPrototypeOf(part));
         break;
       }
       case "array":
@@ -101,7 +110,8 @@ function digestObject(root: unknown, maxParts: number): Digest | undefined {
         addFields(part);
         break;
       case "map":
-        if (fits((part as Map<unknown, unknown>).size)) (part as Map<unknown, unknown>).forEach((v, k) => (add(k), add(v)));
+        if (fits((part as Map<unknown, unknown>).size))
+          (part as Map<unknown, unknown>).forEach((v, k) => (add(k), add(v)));
         break;
       case "set":
         if (fits((part as Set<unknown>).size)) for (const member of part as Set<unknown>) add(member);

@@ -56,7 +56,9 @@ export class DiskCache {
     const header = this.read(name, (found) => found);
     if (!header) return undefined;
     const load = () => {
-      const loaded = this.read(name, (now, readValue) => (now.sha256 === header.sha256 ? { value: readValue() } : undefined));
+      const loaded = this.read(name, (now, readValue) =>
+        now.sha256 === header.sha256 ? { value: readValue() } : undefined,
+      );
       if (!loaded) throw new LostValue();
       return loaded.value;
     };
@@ -69,7 +71,13 @@ export class DiskCache {
     const draft = `${this.pathOf(name)}.${uniqueName()}.tmp`;
     try {
       const body = encodeValue(value);
-      const fields: Header = { ...facts, name, writtenAt: Date.now(), bytes: body.length, sha256: sha256(body) };
+      const fields: Header = {
+        ...facts,
+        name,
+        writtenAt: Date.now(),
+        bytes: body.length,
+        sha256: sha256(body),
+      };
       const header = Buffer.from(JSON.stringify(fields));
       const preamble = `cellflow-cache ${FORMAT} ${String(header.length).padStart(10, "0")} ${sha256(header)}\n`;
       this.prepare();
@@ -133,11 +141,15 @@ export class DiskCache {
       if (!hash) throw new Error("it does not start as an entry does");
       const header = JSON.parse(checked(PREAMBLE_BYTES, Number(length), hash).toString()) as Header;
       if (header.name !== name) throw new Error("it belongs under another name");
-      return use(header, () => decodeValue(checked(PREAMBLE_BYTES + Number(length), header.bytes, header.sha256)));
+      return use(header, () =>
+        decodeValue(checked(PREAMBLE_BYTES + Number(length), header.bytes, header.sha256)),
+      );
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
       this.unreadable.add(name);
-      this.note(`A damaged cache entry (${name.slice(0, 12)}) is ignored and its value computed again: ${messageOf(error)}.`);
+      this.note(
+        `A damaged cache entry (${name.slice(0, 12)}) is ignored and its value computed again: ${messageOf(error)}.`,
+      );
       return undefined;
     } finally {
       if (file !== undefined) fs.closeSync(file);

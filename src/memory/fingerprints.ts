@@ -17,6 +17,8 @@ export interface Reach {
   /** The variables that the code itself changes. */
   readonly written: readonly Use[];
   readonly bindings: readonly (Use & { readonly binding: Binding })[];
+  /** Why a node that reaches this may not run. */
+  readonly refusal: string | undefined;
   /** It holds no object that could change in place, so it stands while its bindings do. */
   readonly isConstant: boolean;
 }
@@ -65,6 +67,12 @@ export class Fingerprints {
     return reach;
   }
 
+  /** What code that uses these names would find now. Unlike `of`, it takes no notice of what cannot be seen. */
+  ofNames(code: Origin): ReadonlyMap<string, string> {
+    const { reached } = this.walk([], [code]);
+    return new Map([...reached].map(([name, hash]) => [name, hash.replace(/\/[\d,]+/g, "")]));
+  }
+
   /** The code behind `reach` has run: what it did to the variables that it writes is not a change. */
   excuseWrites(reach: Reach): void {
     if (reach.written.length === 0) return;
@@ -97,6 +105,7 @@ export class Fingerprints {
     const uses: (Use & { binding: Binding; hash: string; links: string })[] = [];
     const written: Use[] = [];
     let isConstant = true;
+    let refusal: string | undefined;
 
     const follow = (key: object, user: (typeof users)[number]): number => {
       if (!order.has(key)) order.set(key, users.push(user));
@@ -127,6 +136,7 @@ export class Fingerprints {
       for (const name of reads) {
         const binding = script.lookup(name);
         if (binding.kind === "fixed") {
+          refusal ??= binding.refusal;
           uses.push({ script, name, binding, hash: binding.id, links: "" });
           continue;
         }
@@ -147,7 +157,7 @@ export class Fingerprints {
     }
     isConstant &&= written.length === 0;
     const hash = text.length > 40 ? shortHash(text) : text;
-    return { hash, reached, unseen, written, isConstant, bindings: isConstant ? uses : [] };
+    return { hash, reached, unseen, written, refusal, isConstant, bindings: isConstant ? uses : [] };
   }
 }
 

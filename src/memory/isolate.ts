@@ -8,7 +8,10 @@ export function isolate<T>(value: T): T {
 }
 
 /** Where `replace` returns something, that takes the place of the part's copy. */
-export function copyDeep(value: unknown, replace?: (part: object, shape: Shape) => object | undefined): unknown {
+export function copyDeep(
+  value: unknown,
+  replace?: (part: object, shape: Shape) => object | undefined,
+): unknown {
   // A work list rather than recursion: nesting has no limit. `copies` keeps cycles and shared parts as they are.
   const copies = new Map<object, object>();
   const unfilled: object[] = [];
@@ -36,7 +39,9 @@ function shallowCopy(value: object, shape: Shape): object {
       // A match of a regular expression is an array with named fields.
       return "index" in value ? Object.assign([], value) : (value as unknown[]).slice();
     case "record":
-      return Object.getPrototypeOf(value) ? { ...value } : Object.assign(Object.create(null) as object, value);
+      return Object.getPrototypeOf(value)
+        ? { ...value }
+        : Object.assign(Object.create(null) as object, value);
     case "instance":
       return Object.setPrototypeOf({ ...value }, Object.getPrototypeOf(value) as object) as object;
     case "map":
@@ -61,7 +66,8 @@ function shallowCopy(value: object, shape: Shape): object {
 
 function replaceParts(copy: object, copyOf: (part: unknown) => unknown): void {
   if (Array.isArray(copy)) {
-    for (let index = 0; index < copy.length; index++) if (isObject(copy[index])) copy[index] = copyOf(copy[index]);
+    for (let index = 0; index < copy.length; index++)
+      if (isObject(copy[index])) copy[index] = copyOf(copy[index]);
   } else if (copy instanceof Map) {
     const entries = [...copy];
     copy.clear();

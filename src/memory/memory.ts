@@ -112,9 +112,15 @@ export class Memory {
     const slack = this.limit / 8;
     if (this.held > this.limit - slack) {
       const all = [...this.dossiers.values()].flatMap((dossier) =>
-        [...dossier.entries].map(([key, entry]) => ({ dossier, key, entry, isLatest: dossier.latest === entry })),
+        [...dossier.entries].map(([key, entry]) => ({
+          dossier,
+          key,
+          entry,
+          isLatest: dossier.latest === entry,
+        })),
       );
-      const rank = ({ entry, isLatest }: (typeof all)[number]) => (entry.bytes > this.limit - slack ? -1 : +isLatest);
+      const rank = ({ entry, isLatest }: (typeof all)[number]) =>
+        entry.bytes > this.limit - slack ? -1 : +isLatest;
       all.sort((a, b) => rank(a) - rank(b) || a.entry.usedAt - b.entry.usedAt);
       for (const { dossier, key, isLatest } of all) {
         if (this.held <= this.limit - (isLatest ? slack : 2 * slack)) break;

@@ -52,7 +52,13 @@ export class Recollection {
     const code = depths ? `${reach.hash}/${depths}/${!!node.fanOut}` : reach.hash;
     let key = code;
     for (const version of args) key += `|${version}`;
-    return { node, reach, key, recipe: { code, args, reached: reach.reached }, dossier: this.memory.dossierOf(node.identity) };
+    return {
+      node,
+      reach,
+      key,
+      recipe: { code, args, reached: reach.reached },
+      dossier: this.memory.dossierOf(node.identity),
+    };
   }
 
   /** The remembered value, if it still holds. Looking does not count as using it. */
@@ -87,7 +93,14 @@ export class Recollection {
       succeed: (result, milliseconds) => {
         end();
         const value = isolate(result);
-        const facts = { identity: node.identity, recipe, files, milliseconds, cause, version: versionOf(value) };
+        const facts = {
+          identity: node.identity,
+          recipe,
+          files,
+          milliseconds,
+          cause,
+          version: versionOf(value),
+        };
         const entry = new Entry(facts, { value });
         dossier.failure = undefined;
         if (dossier.forgotten) dossier.forgotten.reason = undefined;
@@ -120,7 +133,9 @@ export class Recollection {
 
   private holds({ facts, loadedValue }: Entry): boolean {
     if (facts.files.size > 0 && changedFile(facts.files) !== undefined) return false;
-    return !isObject(loadedValue) || remoteValuesIn(loadedValue).every((remote) => remote.isUsableBy(this.adapter));
+    return (
+      !isObject(loadedValue) || remoteValuesIn(loadedValue).every((remote) => remote.isUsableBy(this.adapter))
+    );
   }
 
   private findOnDisk({ node, dossier, key, recipe }: Inquiry): Entry | undefined {
@@ -128,7 +143,14 @@ export class Recollection {
     if (!stored || stored.writtenAt <= (dossier.forgotten?.at ?? 0)) return undefined;
     const { version, milliseconds } = stored;
     const cause = "it was read from the disk cache";
-    const facts: EntryFacts = { identity: node.identity, recipe, version, milliseconds, cause, files: new Map(stored.files) };
+    const facts: EntryFacts = {
+      identity: node.identity,
+      recipe,
+      version,
+      milliseconds,
+      cause,
+      files: new Map(stored.files),
+    };
     const load = () => {
       try {
         const value = stored.load();
@@ -148,26 +170,38 @@ export class Recollection {
     // What is known by its identity alone means nothing to another process.
     if (!this.memory.disk || (node.cache ?? "default") !== "default" || reach.unseen.length > 0) return;
     const { version, milliseconds, files } = entry.facts;
-    this.memory.disk.write(`${node.identity}\n${key}`, { version, milliseconds, files: [...files] }, entry.value);
+    this.memory.disk.write(
+      `${node.identity}\n${key}`,
+      { version, milliseconds, files: [...files] },
+      entry.value,
+    );
     entry.isOnDisk = true;
   }
 }
 
 function versionOf(value: unknown): string {
   const content = digest(value, CHEAP_PARTS);
-  return content && content.functions.length + content.opaques.length === 0 ? content.hash : `!${uniqueName()}`;
+  return content && content.functions.length + content.opaques.length === 0
+    ? content.hash
+    : `!${uniqueName()}`;
 }
 
 /** An iterator or a stream gives its items once, so a remembered one would be empty. */
 function isUsedUpByReading(value: unknown): boolean {
   if (!isObject(value)) return false;
-  return Symbol.asyncIterator in value || (Symbol.iterator in value && typeof (value as { next?: unknown }).next === "function");
+  return (
+    Symbol.asyncIterator in value ||
+    (Symbol.iterator in value && typeof (value as { next?: unknown }).next === "function")
+  );
 }
 
 /** A fan-out's value is an array, perhaps nested, of its items' values. */
 function remoteValuesIn(value: unknown): RemoteValue[] {
   if (value instanceof RemoteValue) return [value];
   let first = value;
-  for (let depth = 0; depth < 8 && Array.isArray(first); depth++) first = first.find((item) => item?.length !== 0);
-  return first instanceof RemoteValue ? (value as unknown[]).flat(8).filter((item) => item instanceof RemoteValue) : [];
+  for (let depth = 0; depth < 8 && Array.isArray(first); depth++)
+    first = first.find((item) => item?.length !== 0);
+  return first instanceof RemoteValue
+    ? (value as unknown[]).flat(8).filter((item) => item instanceof RemoteValue)
+    : [];
 }

@@ -52,7 +52,8 @@ function polarsShape(value: object): Shape {
 
 function hasOnlyPublicState(prototype: object | null): boolean {
   for (let link = prototype; link !== Object.prototype; link = Object.getPrototypeOf(link) as object | null) {
-    if (link === null || !Object.hasOwn(link, "constructor") || typeof link.constructor !== "function") return false;
+    if (link === null || !Object.hasOwn(link, "constructor") || typeof link.constructor !== "function")
+      return false;
     if (compiledFrom(link.constructor)?.code.hasPrivateState !== false) return false;
   }
   return true;

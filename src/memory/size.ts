@@ -19,7 +19,8 @@ export function estimateBytes(value: unknown): number {
     if (!isObject(part) || seen.has(part)) continue;
     seen.add(part);
     const shape = shapeOf(part);
-    if (shape === "frame" || shape === "series") bytes += weight * (POLARS_OVERHEAD + frameBytes(part as DataFrame));
+    if (shape === "frame" || shape === "series")
+      bytes += weight * (POLARS_OVERHEAD + frameBytes(part as DataFrame));
     else if (shape === "bytes" || shape === "buffer") bytes += weight * (part as ArrayBuffer).byteLength;
     else if (shape === "lazy" || shape === "expr" || shape === "opaque") bytes += weight * POLARS_OVERHEAD;
     else {

@@ -13,7 +13,8 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
   const recollection = memory.recollect(request.adapter);
   const statuses = new Map<string, NodeStatus>();
   const entries: (Held | undefined)[] = [];
-  const heldBy = (source: Source) => (source.kind === "node" ? entries[source.index] : source.kind === "missing" ? undefined : source);
+  const heldBy = (source: Source) =>
+    source.kind === "node" ? entries[source.index] : source.kind === "missing" ? undefined : source;
 
   const statusOf = ({ node, sources, index }: Step): NodeStatus => {
     const [first] = sources;
@@ -30,7 +31,8 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
     const milliseconds = lastFacts?.milliseconds;
     const unknown = sources.find((source) => !heldBy(source));
     if (unknown) {
-      const reason = unknown.kind === "node" ? `${unknown.node.name} is not up to date` : `${unknown.name} is not given`;
+      const reason =
+        unknown.kind === "node" ? `${unknown.node.name} is not up to date` : `${unknown.name} is not given`;
       return { state: lastFacts ? "stale" : "pending", milliseconds, reason };
     }
     const inquiry = recollection.inquire(node, sources.map(heldBy) as Held[], fanOuts[index]?.depths);
@@ -42,7 +44,11 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
   };
 
   for (const { kind, name } of plan.givens) {
-    if (graph.nodes.has(name)) statuses.set(name, { state: "overridden", reason: `its value is given as ${kind === "config" ? "config" : "an override"}` });
+    if (graph.nodes.has(name))
+      statuses.set(name, {
+        state: "overridden",
+        reason: `its value is given as ${kind === "config" ? "config" : "an override"}`,
+      });
   }
   for (const step of plan.steps) statuses.set(step.node.name, statusOf(step));
   return statuses;

@@ -21,8 +21,8 @@ export interface CompiledFunction extends Uses {
 
 /** What a name stands for at this moment. */
 export type Binding =
-  /** Part of the language, of cellflow or of a package, told apart by `id` alone. */
-  | { readonly kind: "fixed"; readonly id: string }
+  /** Part of the language, of cellflow or of a package, told apart by `id` alone. `refusal`: why a node may not use it. */
+  | { readonly kind: "fixed"; readonly id: string; readonly refusal?: string }
   /** `slot` is the variable itself: a new declaration of the name has a new one. */
   | { readonly kind: "variable"; readonly value: unknown; readonly slot: object };
 

@@ -16,9 +16,14 @@ export const MODULE_OF = Symbol("module");
 const converted = new WeakMap<object, FlowModule>();
 
 /** Makes a module of the functions in `functions`, each under its key. */
-export function defineModule<Functions extends object>(name: string, functions: Functions): TypedModule<Functions> {
+export function defineModule<Functions extends object>(
+  name: string,
+  functions: Functions,
+): TypedModule<Functions> {
   if (typeof name !== "string" || typeof functions !== "object" || functions === null) {
-    throw new CellflowError('defineModule takes a name and an object of functions: defineModule("m", { f, g }).');
+    throw new CellflowError(
+      'defineModule takes a name and an object of functions: defineModule("m", { f, g }).',
+    );
   }
   const listed = Object.entries(functions).flatMap(([key, fn]: [string, unknown]) =>
     isPlainFunction(fn) && key !== "default" ? [{ name: key, fn }] : [],

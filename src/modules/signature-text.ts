@@ -13,9 +13,16 @@ export const ADVICE_ON_RENAMING =
 
 export function signatureFromText(fn: AnyFunction): Signature {
   const text = Function.prototype.toString.call(fn);
-  const unreadable = (problem: string): Signature => ({ name: fn.name, parameters: [], destructured: false, problem });
+  const unreadable = (problem: string): Signature => ({
+    name: fn.name,
+    parameters: [],
+    destructured: false,
+    problem,
+  });
   if (/\{\s*\[native code\]\s*\}$/.test(text)) {
-    return unreadable("it is bound or built in, so its parameters have no names. Wrap it in a function of your own.");
+    return unreadable(
+      "it is bound or built in, so its parameters have no names. Wrap it in a function of your own.",
+    );
   }
   const simple = SIMPLE_HEAD.exec(text);
   if (simple) {

@@ -10,7 +10,9 @@ export function watchReaders(exports: Record<string, unknown>): void {
     const reader = exports[name] as (source: unknown, ...rest: unknown[]) => unknown;
     const watched = (source: unknown, ...rest: unknown[]) => {
       // Readers also take the data itself as text.
-      const paths = [source].flat().filter((path) => typeof path === "string" && !path.includes("\n")) as string[];
+      const paths = [source]
+        .flat()
+        .filter((path) => typeof path === "string" && !path.includes("\n")) as string[];
       for (const path of paths) {
         noteFileRead(path);
         if (name.startsWith("scan")) scanned.add(resolve(path));
