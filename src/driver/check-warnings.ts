@@ -1,19 +1,13 @@
 import type { LifecycleHooks } from "../execution/adapter.js";
-
-interface Verdict {
-  readonly passes?: boolean;
-  readonly importance?: string;
-  readonly message?: string;
-}
+import type { CheckResult } from "../modifiers/checks/result.js";
 
 /** Tells of failed checks that let their value through. The others speak for themselves, as errors. */
 export const checkWarnings: LifecycleHooks = {
   afterNode({ node, value }) {
-    if (node.role !== "check") return;
-    // Inside a fan-out there is a verdict per item.
-    for (const verdict of [value].flat(8) as (Verdict | undefined)[]) {
-      if (verdict?.passes !== false || verdict.importance === "fail") continue;
-      console.warn(`The check ${node.name} failed: ${verdict.message ?? "it gave no reason."}`);
+    if (node.role !== "check" || node.tags["cellflow.importance"] === "fail") return;
+    // Inside a fan-out there is a result per item.
+    for (const result of [value].flat(8) as (CheckResult | undefined)[]) {
+      if (result?.passes === false) console.warn(`The check ${node.name} failed: ${result.message}`);
     }
   },
 };

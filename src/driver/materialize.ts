@@ -2,7 +2,7 @@ import { CellflowError } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import { upstreamOf } from "../graph/queries.js";
 import type { FilePath } from "../io/file.js";
-import { formatOf, load, save, checkSaving, type Format, type Saved } from "../io/formats.js";
+import { formatOf, load, save, checkSaving, type Format, type FileReport } from "../io/formats.js";
 import type { CsvOptions, CsvWriteOptions, JsonOptions } from "../io/options.js";
 import { toDataFrame, type DataFrameOptions } from "../results/index.js";
 import type { ExecuteOptions } from "./driver.js";
@@ -26,7 +26,7 @@ export interface Materialization {
 
 export interface Materialized {
   /** One per entry of `save`. */
-  readonly saved: Saved[];
+  readonly saved: FileReport[];
   readonly values: Record<string, unknown>;
 }
 
@@ -66,7 +66,7 @@ export async function materialize(
   const contents = targets.map(({ nodes, on }) =>
     nodes.length === 1 ? computed[nodes[0]!] : toDataFrame(pick(nodes), { on }),
   );
-  const saved: Saved[] = [];
+  const saved: FileReport[] = [];
   for (const [index, { format, path, nodes, writing }] of targets.entries()) {
     options.signal?.throwIfAborted();
     saved.push(await save(format, { name: nodes[0]!, value: contents[index] }, path, writing));

@@ -4,7 +4,7 @@ import { CellflowError } from "../errors.js";
 import { noteFileRead } from "../memory/file-reads.js";
 import { expectObject, unknownName } from "../modifiers/arguments.js";
 import { writeAtomically } from "./atomic.js";
-import { InputFile, type FilePath } from "./file.js";
+import { absolutePath, InputFile, type FilePath } from "./file.js";
 import { checkOptions, CSV_RULES, CSV_WRITE_RULES, JSON_RULES, READ_RULES } from "./options.js";
 import type { CsvOptions, CsvWriteOptions, JsonOptions, OptionRules } from "./options.js";
 import type { NamedValue } from "./writers.js";
@@ -47,13 +47,26 @@ export const FORMATS = {
 
 export type Format = keyof typeof FORMATS;
 
-/** What a saver tells of the file that it wrote. */
-export interface Saved {
-  /** Absolute. */
-  readonly path: string;
-  readonly format: Format;
-  /** In bytes. */
-  readonly size: number;
+/** What a loader or a saver tells of its file. */
+export interface FileReport {
+  readonly fileMetadata: {
+    /** Absolute. */
+    readonly path: string;
+    readonly format: Format;
+    /** In bytes. Absent for a folder or a pattern. */
+    readonly size: number | undefined;
+  };
+}
+
+export function describeFile(format: Format, given: FilePath): FileReport {
+  const path = absolutePath(given);
+  const stat = statSync(path, { throwIfNoEntry: false });
+  return { fileMetadata: { path, format, size: stat?.isFile() ? stat.size : undefined } };
+}
+
+export function rulesOf(format: Format): { reading: OptionRules; writing: OptionRules } {
+  const { readRules, writeRules = {} } = entryOf(format);
+  return { reading: readRules, writing: writeRules };
 }
 
 function entryOf(format: string): FormatEntry {
@@ -84,7 +97,7 @@ export async function load(
 }
 
 export function checkSaving(format: Format, options: object): void {
-  checkOptions(`The ${format} saver`, options, entryOf(format).writeRules ?? {});
+  checkOptions(`The ${format} saver`, options, rulesOf(format).writing);
 }
 
 export async function save(
@@ -92,7 +105,7 @@ export async function save(
   data: NamedValue,
   to: FilePath,
   options: CsvWriteOptions,
-): Promise<Saved> {
+): Promise<FileReport> {
   checkSaving(format, options);
   const { writeData } = await import("./writers.js");
   const path = await writeAtomically(to, (draft) =>
@@ -100,5 +113,5 @@ export async function save(
   );
   // A remembered saver then holds only while the file is as it was written.
   noteFileRead(path);
-  return { path, format, size: statSync(path).size };
+  return describeFile(format, path);
 }

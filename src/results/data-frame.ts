@@ -183,8 +183,5 @@ function evaluate(node: string, expression: Expr, columns: Series[]): Series {
 }
 
 function repeat(scalar: Series, height: number): Series {
-  const pl = polars();
-  const zeros = pl.lit(pl.Series("zeros", new Uint32Array(height)));
-  const repeated = scalar.alias("value").toFrame().select(pl.col("value").gather(zeros));
-  return repeated.getColumn("value").alias(scalar.name);
+  return scalar.gather(new Array<number>(height).fill(0));
 }

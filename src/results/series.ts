@@ -132,7 +132,8 @@ function structSeries(
 
 /** The values at `positions`, and null where the position is. */
 function pick(series: Series, positions: (number | null)[]): Series {
-  const pl = polars();
-  const indices = pl.lit(pl.Series("positions", positions, pl.Float64).cast(pl.UInt32));
-  return series.alias("values").toFrame().select(pl.col("values").gather(indices)).getColumn("values");
+  const nothing = series.head(1).shift(1);
+  return polars()
+    .concat([series, nothing])
+    .gather(positions.map((position) => position ?? series.length));
 }

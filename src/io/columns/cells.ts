@@ -55,7 +55,10 @@ export function parseColumn<Cell>(
 
   if (typeGiven(typing, name) !== undefined || parsed > misfits) {
     const others = misfits > 1 ? ` (and ${misfits - 1} more)` : "";
-    const advice = typing.separator ? " If it stands for a missing value, list it in { nullValues }." : "";
+    const units = firstMisfit === 0 ? ", and if that row holds units, give { skipRowsAfterHeader: 1 }" : "";
+    const advice = typing.separator
+      ? ` If it stands for a missing value, list it in { nullValues }${units}.`
+      : "";
     staysText(typing, name, `${cellAt(texts, firstMisfit)}${others} is no ${type}.${advice}`);
   }
   return undefined;

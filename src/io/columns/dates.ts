@@ -19,6 +19,7 @@ interface Time {
 }
 
 export const DAY_MILLISECONDS = 86_400_000;
+const SPREADSHEET_DAYS_TO_1970 = 25_569;
 
 const MONTHS = "january february march april may june july august september october november december".split(
   " ",
@@ -47,8 +48,6 @@ export function parseDate(cell: string, order?: DateOrder): WrittenDate | undefi
 
   const iso = YEAR_FIRST.exec(text);
   if (iso) return certain((iso[1] ?? iso[5])!, Number(iso[3] ?? iso[6]), (iso[4] ?? iso[7])!);
-  const compact = order === "ymd" ? /^(\d{4})(\d\d)(\d\d)$/.exec(text) : null;
-  if (compact) return certain(compact[1]!, Number(compact[2]), compact[3]!);
 
   const named = (DAY_THEN_NAME.exec(text) ?? NAME_THEN_DAY.exec(text))?.groups;
   if (named) {
@@ -65,6 +64,13 @@ export function parseDate(cell: string, order?: DateOrder): WrittenDate | undefi
   const mdy = isDotted && order !== "mdy" ? dmy : daysOf(year, Number(first), Number(second));
   const ymd = hasShortYear && order === "ymd" ? daysOf(first, Number(second), Number(year)) : undefined;
   return (dmy ?? mdy ?? ymd) === undefined ? undefined : { dmy, mdy, ymd, hasShortYear, time };
+}
+
+/** For a column that the user declared a date: also 20240131, and the day numbers of spreadsheets. */
+export function parseDeclaredDate(cell: string, order?: DateOrder): WrittenDate | undefined {
+  if (!/^\d{5}$/.test(cell)) return parseDate(cell.replace(/^(\d{4})(\d\d)(\d\d)$/, "$1-$2-$3"), order);
+  const days = Number(cell) - SPREADSHEET_DAYS_TO_1970;
+  return { dmy: days, mdy: days, ymd: days, hasShortYear: false, time: undefined };
 }
 
 function daysOf(yearText: string, month: number, day: number): number | undefined {

@@ -5,7 +5,7 @@ import { quoted } from "../file.js";
 import type { ColumnType, DateOrder } from "../options.js";
 import { looksMissing, noteMissing, parseColumn, typeGiven, type Typing } from "./cells.js";
 import { dateOrderShown, dateSeries } from "./date-column.js";
-import { parseDate } from "./dates.js";
+import { parseDate, parseDeclaredDate } from "./dates.js";
 import { decimalMarkShown, numberSeries } from "./number-column.js";
 import {
   parseNumber,
@@ -48,13 +48,7 @@ export function likelyType({ options, separator }: Typing, sample: readonly stri
   const cells = sample.filter((text) => text !== "" && !looksMissing(text));
   const most = (parse: (text: string) => unknown) =>
     cells.filter((text) => parse(text) !== undefined).length > cells.length / 2;
-  if (
-    most((text) =>
-      parseDate(text, options.dateOrder === "ymd" && !/\D/.test(text) ? undefined : options.dateOrder),
-    )
-  ) {
-    return "date";
-  }
+  if (most((text) => parseDate(text, options.dateOrder))) return "date";
   if (separator === undefined) return "text";
   return most(parseNumber) ? "number" : most(parseBoolean) ? "boolean" : "text";
 }
@@ -84,7 +78,8 @@ function examine(typing: Typing, column: Series, shown: Conventions): (() => Ser
     let plain = allMatch(ISO_DATE) ? castWhole(column, pl.Date) : undefined;
     if (!plain && allMatch(ISO_TIME)) plain = castWhole(column.str.replace(" ", "T"), pl.Datetime("ms"));
     if (plain) return plain;
-    const parsed = parseColumn(typing, column, type, (text) => parseDate(text, typing.options.dateOrder));
+    const parse = given ? parseDeclaredDate : parseDate;
+    const parsed = parseColumn(typing, column, type, (text) => parse(text, typing.options.dateOrder));
     const order = parsed && dateOrderShown(parsed);
     if (order) shown.orders.add(order);
     return parsed && (() => dateSeries(typing, parsed, shown.orders));
