@@ -13,18 +13,22 @@ export interface ServerData {
 
 export type ServerLink = Omit<ServerData, "connectionFile"> & { readonly server: Worker };
 
-export const Flag = { promptAnswered: 0, terminationSent: 1 } as const;
+export const Flag = { promptAnswered: 0, termination: 1 } as const;
 
-/** The name of the global symbol under which the server finds the runner's `TerminationHooks`. */
-export const TERMINATION_HOOKS = "cellflow.termination";
+/** The values that `Flag.termination` goes through. The runner's thread stands still while it is `ready`. */
+export const Termination = { asked: 0, ready: 1, sent: 2 } as const;
 
-/** What the runner's thread is in the middle of. Stopping `delicate` work, such as an import, would break it. */
-export type Activity = "idle" | "busy" | "delicate";
+/** The name of the global symbol under which the server finds the runner's `TerminationHook`. */
+export const TERMINATION_HOOK = "cellflow.termination";
 
-export interface TerminationHooks {
-  activity(): Activity;
-  prepare(): void;
-}
+/**
+ * What the runner's thread is in the middle of: any `code`; `nothing` that has a stack; `loading` a module or
+ * the compiler, which would stay broken; or Node's own `bookkeeping`, which is brief and must never be cut.
+ */
+export type Activity = "code" | "nothing" | "loading" | "bookkeeping";
+
+/** Gets ready to be terminated if the thread's activity is one of `stoppable`, and gives that activity. */
+export type TerminationHook = (stoppable: readonly Activity[]) => Activity;
 
 export interface ExecuteJob {
   readonly type: "execute";

@@ -1,6 +1,16 @@
+import process from "node:process";
 import type { CellOutput } from "./cell-output.js";
 
 type Schedule = (callback: unknown, ...rest: unknown[]) => unknown;
+
+type Callback = (this: unknown, ...args: unknown[]) => void;
+
+/** Terminated inside an immediate, Node loses the immediates queued behind it and spins for ever waiting for them. */
+function inOwnTick(callback: Callback): Callback {
+  return function (...args) {
+    process.nextTick(() => callback.apply(this, args));
+  };
+}
 
 /**
  * Knows which cell an output belongs to: in a timer's callback the cell that set the timer, otherwise the
@@ -27,12 +37,12 @@ export class OutputRouter {
       const scheduleForCell: Schedule = (callback, ...rest) => {
         if (typeof callback !== "function") return schedule(callback, ...rest);
         const owner = this.current;
-        const asOwner = function (this: unknown, ...args: unknown[]) {
+        const asOwner: Callback = function (...args) {
           enter(owner);
           callback.apply(this, args);
           enter(undefined);
         };
-        return schedule(asOwner, ...rest);
+        return schedule(name === "setImmediate" ? inOwnTick(asOwner) : asOwner, ...rest);
       };
       // The original's properties include the one that `util.promisify` looks for.
       timers[name] = Object.defineProperties(scheduleForCell, Object.getOwnPropertyDescriptors(schedule));

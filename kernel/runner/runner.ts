@@ -16,7 +16,7 @@ import { OutputRouter } from "./output-router.js";
 import { captureStreams, keepProcessAlive } from "./process-guard.js";
 import { createPrompt, type PromptingCell } from "./prompt.js";
 import { answerQuery } from "./queries.js";
-import { installTerminationHooks, KeyboardInterrupt } from "./termination.js";
+import { installTerminationHook, KeyboardInterrupt } from "./termination.js";
 import { tslabModule } from "./tslab-module.js";
 
 interface RunningCell extends PromptingCell {
@@ -61,7 +61,7 @@ class Runner {
     router.followTimers();
     captureStreams((name, text) => router.current?.print(name, text));
     keepProcessAlive((heading, error) => this.#reportUncaught(heading, error));
-    installTerminationHooks(link.flags, (where) => (this.#terminatedAt ??= where));
+    installTerminationHook(link.flags, (where) => (this.#terminatedAt ??= where));
   }
 
   async handle(message: ToRunner): Promise<void> {

@@ -1,7 +1,7 @@
-// The main thread's side of an interrupt by force. The server calls these hooks through the inspector, on top
+// The main thread's side of an interrupt by force. The server calls the hook through the inspector, on top
 // of whatever JavaScript is running.
 import process from "node:process";
-import { Flag, TERMINATION_HOOKS, type Activity, type TerminationHooks } from "../bridge.js";
+import { Flag, Termination, TERMINATION_HOOK, type Activity, type TerminationHook } from "../bridge.js";
 
 /** Named as in Python, which is what Jupyter's tools look for. */
 export class KeyboardInterrupt extends Error {
@@ -12,8 +12,11 @@ export class KeyboardInterrupt extends Error {
   }
 }
 
-/** A module that is stopped while it loads stays broken, and so may the compiler. */
-const DELICATE_FRAME = /node:internal\/(modules|bootstrap)\/|[\\/]typescript[\\/]lib[\\/]typescript\.js/;
+const LOADING = /node:internal\/(modules|bootstrap)\/|[\\/]typescript[\\/]lib[\\/]typescript\.js/;
+const ASYNC_HOOKS = /^(?!.*callbackTrampoline).*node:internal\/(async|promise)_hooks/;
+/** Unlike the other hooks it leaves the stack of async ids alone, and a loop of awaits is mostly in it. */
+const NEW_PROMISE_HOOK = /promiseInitHook/;
+const QUEUES = /node:(internal\/)?(timers|process\/task_queues|fixed_queue|linkedlist|priority_queue)/;
 /** The hook itself, the function that traces, and the inspector's expression. */
 const OWN_FRAMES = 3;
 
@@ -33,25 +36,32 @@ function clearAsyncIds(error: Error): void {
   (process as { _fatalException?(error: Error): boolean })._fatalException?.(error);
 }
 
+function activityAt({ stack }: Error): Activity {
+  const frames = String(stack)
+    .split("\n    at ")
+    .slice(1 + OWN_FRAMES)
+    .filter((frame) => !frame.startsWith("async "));
+  if (frames[0] === undefined) return "nothing";
+  const isIn = (place: RegExp) => frames.some((frame) => place.test(frame));
+  if (QUEUES.test(frames[0]) || (isIn(ASYNC_HOOKS) && !isIn(NEW_PROMISE_HOOK))) return "bookkeeping";
+  return isIn(LOADING) ? "loading" : "code";
+}
+
 /** `onTerminate` is given an error whose stack shows where the code was stopped. */
-export function installTerminationHooks(
+export function installTerminationHook(
   flags: Int32Array,
   onTerminate: (where: KeyboardInterrupt) => void,
 ): void {
-  const hooks: TerminationHooks = {
-    activity(): Activity {
-      const frames = String(traceHere().stack)
-        .split("\n    at ")
-        .slice(1 + OWN_FRAMES);
-      if (frames.length === 0) return "idle";
-      return frames.some((frame) => DELICATE_FRAME.test(frame)) ? "delicate" : "busy";
-    },
-    prepare() {
-      const where = traceHere();
-      onTerminate(where);
-      clearAsyncIds(where);
-      Atomics.wait(flags, Flag.terminationSent, 0, 1000);
-    },
+  const hook: TerminationHook = (stoppable) => {
+    const where = traceHere();
+    const activity = activityAt(where);
+    if (!stoppable.includes(activity)) return activity;
+    onTerminate(where);
+    clearAsyncIds(where);
+    // No code may run between here and the termination, so this waits until that is queued.
+    Atomics.store(flags, Flag.termination, Termination.ready);
+    Atomics.wait(flags, Flag.termination, Termination.ready);
+    return activity;
   };
-  Object.defineProperty(globalThis, Symbol.for(TERMINATION_HOOKS), { value: hooks });
+  Object.defineProperty(globalThis, Symbol.for(TERMINATION_HOOK), { value: hook });
 }

@@ -7,8 +7,6 @@ import type { Sockets } from "./sockets.js";
 
 /** How long the runner has to heed an interrupt before its JavaScript is stopped by force. */
 const GRACE_MS = 25;
-/** How long an import or the compiler is left to finish first. */
-const PATIENCE_MS = 3000;
 
 /** The server's end of the bridge: hands jobs to the runner, relays their output, and interrupts them. */
 export class RunnerLink {
@@ -51,16 +49,14 @@ export class RunnerLink {
   }
 
   async #interrupt(): Promise<void> {
-    const started = Date.now();
     let heeded = this.#askToStop();
-    for (;;) {
+    for (let attempt = 0; ; attempt++) {
       this.answerPrompt({ interrupted: true });
       const outcome = await Promise.race([heeded, sleep(GRACE_MS)]);
       if (outcome) return this.#finish(outcome);
       const { terminateIfBusy } = await import("./terminate.js");
-      const evenIfDelicate = Date.now() - started > PATIENCE_MS;
       // What was terminated may have been the handler of our own request, so it is made again.
-      if (await terminateIfBusy(this.shared.flags, evenIfDelicate)) heeded = this.#askToStop();
+      if (await terminateIfBusy(this.shared.flags, attempt * GRACE_MS)) heeded = this.#askToStop();
     }
   }
 
