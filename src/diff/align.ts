@@ -68,8 +68,7 @@ function probe(pairs: Pairs, names: readonly string[]): { found: number; distinc
 }
 
 function chooseKeys(pairs: Pairs): string[] {
-  const names = [...pairs].filter(([, [series]]) => kindOf(series.dtype) !== "nested").map(([name]) => name);
-  const all = names.slice(0, MOST_KEYS);
+  const all = [...pairs.keys()].slice(0, MOST_KEYS);
   if (all.length === 0) return all;
   const whole = probe(pairs, all);
   if (whole.found === 1) return all;

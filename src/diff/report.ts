@@ -18,15 +18,16 @@ export function describeDiff(diff: Diff): string {
   const { rows, columns } = diff;
   const names = (which: (column: ColumnDiff) => unknown) =>
     columns.filter(which).map(({ name }) => oneLine(name));
-  const about = (verb: string, found: string[]) => found.length > 0 && `${verb} ${listed(found, 4)}`;
+  const about = (verb: string, found: string[]) =>
+    found.length > 0 && `${verb} ${found.length > 1 ? "columns" : "column"} ${listed(found, 4)}`;
   const cells = columns.reduce((sum, { changedCells }) => sum + changedCells, 0);
   return [
-    rows.before !== rows.after && `${grouped(rows.before)} → ${counted(rows.after, "row")}`,
-    rows.removed > 0 && `${counted(rows.removed, "row")} removed`,
-    rows.added > 0 && `${counted(rows.added, "row")} added`,
-    rows.reordered && "rows reordered",
+    (rows.before === rows.after ? "" : `${grouped(rows.before)} → `) + counted(rows.after, "row"),
+    rows.removed > 0 && `${grouped(rows.removed)} removed`,
+    rows.added > 0 && `${grouped(rows.added)} added`,
+    rows.reordered && "reordered",
     cells > 0 &&
-      `${counted(cells, "cell")} changed in ${grouped(rows.changed)} of ${counted(rows.after, "row")}`,
+      `${counted(cells, "cell")} changed${cells > rows.changed ? ` in ${counted(rows.changed, "row")}` : ""}`,
     about(
       "added",
       names(({ before }) => !before),
@@ -36,7 +37,7 @@ export function describeDiff(diff: Diff): string {
       names(({ after }) => !after),
     ),
     about(
-      "new type for",
+      "retyped",
       names(({ before, after }) => before && after && before.type !== after.type),
     ),
     diff.columnsReordered && "columns reordered",
@@ -73,8 +74,8 @@ function tableDetails({ rows, columns, examples }: TableDiff): MimeBundle[] {
     .filter((what) => rows[what] > 0)
     .map((what) => {
       const shown = examples[what].rows.length;
-      const caption = `${shown < rows[what] ? `The first ${shown} of ` : ""}${counted(rows[what], `${what} row`)}`;
-      return examplesBundle(examples[what], caption);
+      const part = shown < rows[what] ? ` (the first ${shown})` : "";
+      return examplesBundle(examples[what], counted(rows[what], `${what} row`) + part);
     });
   const matching = rows.changed > 0 && rows.matchedBy.length > 0;
   return [
@@ -115,7 +116,7 @@ function columnsBundle(columns: readonly ColumnDiff[]): MimeBundle {
   });
 }
 
-function examplesBundle({ rows, columns }: Examples, caption: string): MimeBundle {
+function examplesBundle({ rows, columns }: Examples, title: string): MimeBundle {
   const numbers = {
     name: "row",
     numeric: true,
@@ -136,5 +137,5 @@ function examplesBundle({ rows, columns }: Examples, caption: string): MimeBundl
     });
     return { name, numeric, cells };
   });
-  return gridBundle({ columns: [numbers, ...written], caption });
+  return gridBundle({ columns: [numbers, ...written], title });
 }

@@ -80,7 +80,7 @@ export function titled(title: string, bundle: MimeBundle): MimeBundle {
   }
   if (isWords || "text/html" in bundle) {
     const heading = `<b style="font-size:13px;font-family:${SANS}">${escapeMarkup(title)}</b>`;
-    const value = `<span style="margin-left:6px;font:13px ${MONO};white-space:pre-wrap">${escapeMarkup(text)}</span>`;
+    const value = `<span style="margin-left:6px;font-size:13px;font-family:${SANS};white-space:pre-wrap">${escapeMarkup(text)}</span>`;
     result["text/html"] = isShort
       ? outputHtml("title", `${heading} ${value}`)
       : outputHtml("title", heading, "margin-bottom:2px") + htmlOf(bundle);
@@ -91,10 +91,14 @@ export function titled(title: string, bundle: MimeBundle): MimeBundle {
 /** Several outputs as one, so that one update can replace them all. Charts keep only their static image. */
 export function stacked(bundles: readonly MimeBundle[]): MimeBundle {
   if (bundles.length === 1) return bundles[0]!;
-  return both(
-    bundles.map((bundle) => String(bundle["text/plain"] ?? "")).join("\n\n"),
-    bundles.map((bundle) => `<div style="margin-bottom:8px">${htmlOf(bundle)}</div>`).join(""),
-  );
+  const sheets = new Set<string>();
+  const html = bundles
+    .map((bundle) => `<div style="margin-bottom:10px">${htmlOf(bundle)}</div>`)
+    .join("")
+    .replace(/<style>\.cellflow[^<]*<\/style>/g, (sheet) =>
+      sheets.has(sheet) ? "" : (sheets.add(sheet), sheet),
+    );
+  return both(bundles.map((bundle) => String(bundle["text/plain"] ?? "")).join("\n\n"), html);
 }
 
 export function svgImage(svg: string, description: string): string {

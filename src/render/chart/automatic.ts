@@ -81,11 +81,13 @@ const line = (points: number) => ({ type: "line", point: points <= SHORT });
 
 /** The first one or two columns, if each row is one combination of their values, as in a sweep. */
 function leadingKeys(columns: readonly Column[], height: number): Column[] {
-  const isKey = ({ type, sample, distinct }: Column) => {
-    if (type === "nominal") return distinct <= MOST_BARS;
-    const values = [...new Set(sample)] as number[];
-    return values.every((value, index) => index === 0 || value > values[index - 1]!);
+  const isSorted = ({ sample }: Column) => {
+    const rises = sample.slice(1).map((value, row) => (value as number) > (sample[row] as number));
+    return new Set(rises).size <= 1;
   };
+  // Numbers that merely differ from each other are more likely measurements.
+  const isKey = (column: Column) =>
+    column.type === "nominal" ? column.distinct <= MOST_BARS : column.distinct < height || isSorted(column);
   for (const keys of [columns.slice(0, 1), columns.slice(0, 2)]) {
     const combinations = keys.reduce((product, { distinct }) => product * distinct, 1);
     const rows = new Set(keys[0]?.sample.map((value, row) => JSON.stringify([value, keys[1]?.sample[row]])));

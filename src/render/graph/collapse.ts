@@ -4,7 +4,7 @@ import { counted, grouped, listed, shorten } from "../text.js";
 import type { Box, Edge, Scene } from "./scene.js";
 
 const MOST_BOXES = 80;
-const MOST_EDGES = 240;
+const MOST_EDGES = 200;
 const STAGES = 10;
 /** A group shows the first of these states that any of its members has. */
 const STATES: readonly NodeState[] = ["failed", "stale", "pending", "fresh"];
@@ -160,27 +160,30 @@ function targetsOf(edges: readonly Edge[]): Map<string, Set<string>> {
 function foldStages(scene: Scene): Scene {
   const asked = askedAmong(scene);
   const depths = depthsOf(scene);
-  const levels = [...depths.values()].at(-1)! + 1;
-  const stageOf = ({ id }: Box) =>
-    Math.floor(((depths.get(id) ?? levels - 1) * Math.min(STAGES, levels)) / levels);
+  const levels = ([...depths.values()].at(-1) ?? 0) + 1;
+  const depthOf = ({ id }: Box) => depths.get(id) ?? levels - 1;
+  const stageOf = (box: Box) => Math.floor((depthOf(box) * Math.min(STAGES, levels)) / levels);
   const sizes = new Array<number>(STAGES).fill(0);
   for (const box of scene.boxes) sizes[stageOf(box)]!++;
   const { boxes, edges, merged } = regroup(
     scene,
     (box) => (asked.has(box) || sizes[stageOf(box)]! <= 4 ? undefined : `stage ${stageOf(box)}`),
     (members) => {
-      const [first, last] = [members[0]!, members.at(-1)!];
-      const module = members.every((box) => box.module === first.module) ? first.module : undefined;
+      const nodes = members.filter((box) => !isSetting(box));
+      const named = (nodes.length > 1 ? nodes : members).toSorted((a, b) => depthOf(a) - depthOf(b));
+      const [first, last] = [named[0]!, named.at(-1)!];
+      const module = nodes.every((box) => box.module === first.module) ? first.module : undefined;
       return groupBox(members, `${shorten(first.name, 18)} … ${shorten(last.name, 18)}`, module);
     },
   );
-  const note = `${counted(merged.flat().length, "node")} are collapsed into ${counted(merged.length, "stage")}, by depth.`;
+  const nodes = merged.flat().filter((box) => !isSetting(box)).length;
+  const note = `${nodes > 0 ? counted(nodes, "node") : "The inputs"} are collapsed into ${counted(merged.length, "stage")}, by depth.`;
   return { boxes, edges, notes: [...scene.notes, note] };
 }
 
 /** Where edges would crowd the boxes, leaves out each one that a longer way implies. */
 function withoutShortcuts(scene: Scene): Scene {
-  if (scene.edges.length <= scene.boxes.length * 1.5) return scene;
+  if (scene.edges.length <= scene.boxes.length * 2) return scene;
   const targets = targetsOf(scene.edges);
   const edges = scene.edges.filter(({ from, to }) => {
     targets.get(from)!.delete(to);

@@ -92,7 +92,7 @@ export async function layOut(scene: Scene): Promise<Layout> {
     return `n${numbers.get(id)}[width=${inches(width)} height=${inches(height)}]`;
   };
   const dot = [
-    `digraph{rankdir=${direction} nodesep=0.22 ranksep=${direction === "LR" ? 0.46 : 0.34} mclimit=0.5 nslimit=20`,
+    `digraph{rankdir=${direction} nodesep=0.22 ranksep=${direction === "LR" ? 0.46 : 0.34} newrank=true mclimit=0.5 nslimit=20`,
     `node[shape=box fixedsize=true label=""] edge[arrowsize=0.6]`,
     ...modules.map(([module, boxes], index) => {
       const declared = boxes.map(declare).join(" ");

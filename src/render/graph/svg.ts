@@ -6,7 +6,7 @@ import type { Box, BoxKind } from "./scene.js";
 
 const MARGIN = 8;
 const LEGEND_LINE = 22;
-const NARROWEST = 420;
+const NARROWEST = 640;
 
 export interface Picture {
   readonly width: number;
@@ -31,7 +31,7 @@ export function drawPicture(layout: Layout, notes: readonly string[]): Picture {
   const footer = drawFooter(layout, notes);
   const content =
     `<g transform="translate(${MARGIN} ${MARGIN})" fill="currentColor" font-family="${MONO}">${frames.join("")}` +
-    `<g fill="none" stroke="${COLORS.grey}" stroke-width="1.15">${layout.edges.map(drawEdge).join("")}</g>` +
+    drawEdges(layout.edges) +
     `<g text-anchor="middle" font-size="${TYPE.detail}">${layout.boxes.map(drawBox).join("")}</g>` +
     `<g class="legend" font-family="${SANS}" font-size="11">${footer.content}</g></g>`;
   return {
@@ -41,13 +41,22 @@ export function drawPicture(layout: Layout, notes: readonly string[]): Picture {
   };
 }
 
-function drawEdge({ edge, curve, tip }: Layout["edges"][number]): string {
-  const [x, y] = curve.at(-1)!;
-  const [sideX, sideY] = [(y - tip[1]) * 0.4, (tip[0] - x) * 0.4];
-  const line = `M${at(curve[0]!)}C${curve.slice(1).map(at).join(" ")}`;
-  const head = `M${at(tip)} ${at([x + sideX, y + sideY])} ${at([x - sideX, y - sideY])}z`;
-  const dashes = edge.dashed ? ` stroke-dasharray="3 3"` : "";
-  return `<path class="edge" d="${line}"${dashes}/><path d="${head}" fill="${COLORS.grey}" stroke="none"/>`;
+/** As three paths in all, since a notebook stores every byte. */
+function drawEdges(edges: Layout["edges"]): string {
+  const lines = (dashed: boolean) =>
+    edges
+      .filter(({ edge }) => !!edge.dashed === dashed)
+      .map(({ curve }) => `M${at(curve[0]!)}C${curve.slice(1).map(at).join(" ")}`)
+      .join("");
+  const heads = edges.map(({ curve, tip }) => {
+    const [x, y] = curve.at(-1)!;
+    const [sideX, sideY] = [(y - tip[1]) * 0.4, (tip[0] - x) * 0.4];
+    return `M${at(tip)} ${at([x + sideX, y + sideY])} ${at([x - sideX, y - sideY])}z`;
+  });
+  return (
+    `<g class="edges" fill="none" stroke="${COLORS.grey}" stroke-width="1.15"><path d="${lines(false)}"/>` +
+    `<path d="${lines(true)}" stroke-dasharray="3 3"/><path d="${heads.join("")}" fill="${COLORS.grey}" stroke="none"/></g>`
+  );
 }
 
 function drawBox({ box, ...place }: Rectangle & { box: Box }): string {
@@ -173,6 +182,6 @@ export function standaloneSvg({ width, height, content }: Picture): string {
 
 /** Shrinks to fit the page while its text can be read, and past that scrolls. */
 export function inlineSvg({ width, height, content }: Picture): string {
-  const style = `display:block;width:100%;height:auto;max-width:${width}px;min-width:${Math.round(width * 0.72)}px`;
-  return `<svg viewBox="0 0 ${width} ${height}" role="img" aria-label="Dataflow graph" style="${style}">${content}</svg>`;
+  const style = `display:block;height:auto;max-width:100%;min-width:${Math.round(width * 0.72)}px`;
+  return `<svg width="${width}" viewBox="0 0 ${width} ${height}" role="img" aria-label="Dataflow graph" style="${style}">${content}</svg>`;
 }

@@ -59,7 +59,7 @@ const STYLE =
   `${T} thead tr>*{border:0}${T} thead tr:last-child>*{border-bottom:1px solid #8888;padding-bottom:5px}` +
   `${T} thead td{padding-top:0;vertical-align:top}${T} svg{display:inline-block;vertical-align:bottom;max-width:none;height:${BARS.height}px;margin-bottom:2px}` +
   `${T} small{font-size:11px;font-weight:400;opacity:.68}${T} th small{font-family:${MONO}}` +
-  `${T} i,${T} .quiet{opacity:.55}${T} del{opacity:.6}${T} ins{text-decoration:none;background:${COLORS.green}30;border-radius:3px;padding:1px 4px}` +
+  `${T} i,${T} .quiet{opacity:.55}${T} ins{text-decoration:none;background:${COLORS.green}30;border-radius:3px;padding:1px 4px}` +
   `${T} .good{color:${COLORS.green}}${T} .warning{color:${COLORS.amber}}${T} .bad{color:${COLORS.red}}${T} .accent{color:${COLORS.violet}}` +
   `${T} small.warning{opacity:1}${T}>p{margin:4px 12px;padding:0}</style>`;
 
@@ -96,7 +96,7 @@ function gridText({ title, columns, caption }: Grid, fit: Fit): string {
   return [title, ...lines, caption].filter((line) => line !== undefined).join("\n");
 }
 
-// Without the style sheet (GitHub, an untrusted notebook), `align`, <small>, <i> and <del> still do their jobs.
+// Without the style sheet (GitHub, an untrusted notebook), `align`, <small>, <i> and <ins> still do their jobs.
 function gridHtml({ title, columns, caption, prose }: Grid, fit: Fit, longestHover: number): string {
   const write = (text: string) => escapeMarkup(fit(text));
   const hover = (text: string, exact = text) =>
@@ -105,7 +105,7 @@ function gridHtml({ title, columns, caption, prose }: Grid, fit: Fit, longestHov
 
   const cellHtml = ({ text, tone, exact, was }: Cell, column: Column) => {
     let content = tone === "absent" ? `<i>${write(text)}</i>` : write(text);
-    if (was !== undefined) content = `<del>${write(was)}</del> <ins>${content}</ins>`;
+    if (was !== undefined) content = `<span class=quiet>${write(was)} →</span> <ins>${content}</ins>`;
     const className = tone && tone !== "absent" ? ` class=${tone}` : "";
     return `<td${align(column)}${className}${hover(text, exact)}>${content}</td>`;
   };
@@ -132,7 +132,7 @@ function summaryHtml(summary: Summary | undefined, longestHover: number): string
   if (!summary) return "";
   const { extent, nulls, nullText, barsText } = summary;
   const hover = barsText && ` title="${escapeMarkup(shorten(barsText, longestHover))}"`;
-  const nullLine = nulls > 0 ? `<br><small class=warning>${nullText}</small>` : "";
+  const nullLine = nulls > 0 ? `<br><small class=warning>${escapeMarkup(nullText)}</small>` : "";
   return `<div${hover}>${barsSvg(summary)}</div><small>${escapeMarkup(extent)}</small>${nullLine}`;
 }
 

@@ -1,16 +1,7 @@
 import type { DataFrame, LazyDataFrame, Series } from "nodejs-polars";
 import { isSeries } from "../../polars/kinds.js";
 import type { MimeBundle } from "../bundle.js";
-import {
-  type Columns,
-  columnsOf,
-  fieldOf,
-  isNumeric,
-  keysOf,
-  kindOf,
-  type Row,
-  sampleRows,
-} from "../columns.js";
+import { type Columns, columnsOf, fieldOf, isNumeric, keysOf, kindOf, type Row } from "../columns.js";
 import { counted } from "../text.js";
 import { numberCells, seriesCells, typeName, valueCell } from "./cells.js";
 import { type Column, GAP, gridBundle } from "./grid.js";
@@ -84,11 +75,13 @@ export async function lazyFrameBundle(lazy: LazyDataFrame): Promise<MimeBundle> 
   );
 }
 
-function typeOfValues(values: readonly unknown[]): string {
+function typeOfValues(height: number, read: (row: number) => unknown): string {
   const types = new Set<string>();
-  for (const value of values) {
-    if (value != null)
-      types.add(value instanceof Date ? "Date" : Array.isArray(value) ? "array" : typeof value);
+  let latest = "";
+  for (let row = 0; row < height; row++) {
+    const value = read(row);
+    if (value == null || (typeof value === latest && latest !== "object")) continue;
+    types.add((latest = value instanceof Date ? "Date" : Array.isArray(value) ? "array" : typeof value));
   }
   return [...types].sort().join(" | ") || "null";
 }
@@ -99,7 +92,7 @@ export function recordsBundle(records: readonly Row[]): MimeBundle {
   const make: ColumnMaker = (name, rows) => {
     const read = (row: number) => fieldOf(records[row]!, name);
     const values = rows.map(read);
-    const type = typeOfValues([...values, ...sampleRows(height, 2000).map(read)]);
+    const type = typeOfValues(height, read);
     // Among values of several types, "1" has to look different from 1.
     const cellOf = (value: unknown) =>
       type !== "string" && typeof value === "string"
