@@ -10,4 +10,6 @@ export * from "./modifiers/index.js";
 export { defineModule } from "./modules/define.js";
 export { loadModule } from "./modules/load.js";
 export type { FlowModule } from "./modules/module.js";
+export { chart, type Chart, type ChartOptions, type ChartSpec } from "./render/chart/index.js";
+export type { Drawing } from "./render/graph/index.js";
 export { toDataFrame } from "./results/index.js";
