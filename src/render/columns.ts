@@ -16,7 +16,9 @@ export function columnsOf(data: DataFrame | Series): Columns {
   // A column hides the frame's property of the same name, and "height" is a common name for one.
   const { columns, height } = (data as unknown as { _df: { columns: string[]; height: number } })._df;
   const found = new Map<string, Series>();
-  const get = (name: string) => found.get(name) ?? found.set(name, data.getColumn(name)).get(name)!;
+  // Looked up once, since every look-up on a frame lists all its columns.
+  const getColumn = data.getColumn.bind(data);
+  const get = (name: string) => found.get(name) ?? found.set(name, getColumn(name)).get(name)!;
   return { names: columns, height, get };
 }
 

@@ -16,7 +16,7 @@ export function toBundle(value: unknown): MimeBundle | Promise<MimeBundle> {
   if (isDataFrame(value) || isSeries(value)) return frameBundle(value);
   if (isLazyFrame(value)) return lazyFrameBundle(value);
   if (isDisplayable(value)) return value[DISPLAY]();
-  if (isRecords(value) && Object.keys(value[0]!).length > 0 && !value.some(isDisplayable)) {
+  if (isRecords(value) && Object.keys(value[0]!).length > 0 && !isDisplayable(value[0])) {
     return recordsBundle(value);
   }
   return textBundle(value);

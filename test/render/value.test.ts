@@ -139,6 +139,15 @@ describe("a table", () => {
     }
   });
 
+  it("says when the summary of very many records is an estimate", async () => {
+    const html = await htmlOf(range(200_000).map((row) => ({ x: row % 2 ? null : 1 })));
+    expect(html).toMatch(/≈ (49|50|51)% null.*200,000 records × 1 field, summarised from a sample/);
+  });
+
+  it("marks the range of a column of many millions as an estimate", async () => {
+    expect(await htmlOf(pl.Series("x", new Float32Array(5_000_001).fill(2)))).toContain(">≈ 2<");
+  });
+
   it("summarises text, booleans and dates", async () => {
     const records = range(20).map((row) => ({
       a: `k${row % 3}`,
@@ -168,7 +177,7 @@ describe("a table", () => {
     const row = Object.fromEntries(range(1000).map((column) => [`c${column}`, '"<語'.repeat(500)]));
     const bundle = await toBundle(Array(25).fill(row));
     expect(Buffer.byteLength(JSON.stringify(bundle))).toBeLessThan(100_000);
-    expect(bundle["text/html"]).toContain("975 columns");
+    expect(bundle["text/html"]).toContain("981 columns");
   });
 
   it("previews a LazyFrame without computing its later rows", async () => {

@@ -1,18 +1,30 @@
 import type { DataFrame, LazyDataFrame, Series } from "nodejs-polars";
 import { isSeries } from "../../polars/kinds.js";
 import type { MimeBundle } from "../bundle.js";
-import { type Columns, columnsOf, fieldOf, isNumeric, keysOf, kindOf, type Row } from "../columns.js";
-import { counted } from "../text.js";
+import {
+  type Columns,
+  columnsOf,
+  fieldOf,
+  isNumeric,
+  keysOf,
+  kindOf,
+  type Row,
+  sampleRows,
+} from "../columns.js";
+import { counted, shorten } from "../text.js";
 import { numberCells, seriesCells, typeName, valueCell } from "./cells.js";
 import { type Column, GAP, gridBundle } from "./grid.js";
-import { summariseSeries, summariseValues } from "./summary.js";
+import { estimated, summariseSeries, summariseValues } from "./summary.js";
 
 /** Up to `most` are all shown; of more, the first `head` and the last `tail`. */
 const ROWS = { most: 25, head: 5, tail: 5 };
-const COLUMNS = { most: 30, head: 20, tail: 5 };
+const COLUMNS = { most: 20, head: 15, tail: 4 };
 /** A summary says nothing new about a table that can be taken in at a glance. */
 const FEWEST_SUMMARISED = 11;
 const PREVIEW_ROWS = 10;
+/** Reading every field of more records than this would hold up the output. */
+const MOST_RECORDS_READ = 100_000;
+const RECORDS_SAMPLED = 10_000;
 
 function shownOf(count: number, { most, head, tail }: typeof ROWS): number[] {
   if (count <= most) return Array.from({ length: count }, (_, index) => index);
@@ -87,24 +99,29 @@ function typeOfValues(height: number, read: (row: number) => unknown): string {
 }
 
 export function recordsBundle(records: readonly Row[]): MimeBundle {
-  const names = keysOf(records);
   const height = records.length;
+  const isSampled = height > MOST_RECORDS_READ;
+  const picked = isSampled && new Set([...shownOf(height, ROWS), ...sampleRows(height, RECORDS_SAMPLED)]);
+  const basis = picked ? [...picked].map((row) => records[row]!) : records;
+  const names = keysOf(basis);
   const make: ColumnMaker = (name, rows) => {
-    const read = (row: number) => fieldOf(records[row]!, name);
-    const values = rows.map(read);
-    const type = typeOfValues(height, read);
+    const read = (row: number) => fieldOf(basis[row]!, name);
+    const values = rows.map((row) => fieldOf(records[row]!, name));
+    const type = typeOfValues(basis.length, read);
     // Among values of several types, "1" has to look different from 1.
     const cellOf = (value: unknown) =>
       type !== "string" && typeof value === "string"
-        ? { text: `"${valueCell(value).text}"` }
+        ? { text: `"${shorten(value, 500)}"` }
         : valueCell(value);
+    const summary = height >= FEWEST_SUMMARISED ? summariseValues(basis.length, read, type) : undefined;
     return {
       name,
       type,
       numeric: type === "number" || type === "bigint",
       cells: type === "number" ? numberCells(values as number[]) : values.map(cellOf),
-      summary: height >= FEWEST_SUMMARISED ? summariseValues(height, read, type) : undefined,
+      summary: summary && isSampled ? estimated(summary, basis.length) : summary,
     };
   };
-  return tableBundle(names, height, make, `${counted(height, "record")} × ${counted(names.length, "field")}`);
+  const shape = `${counted(height, "record")} × ${counted(names.length, "field")}`;
+  return tableBundle(names, height, make, isSampled ? `${shape}, summarised from a sample` : shape);
 }

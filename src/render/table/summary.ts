@@ -1,4 +1,4 @@
-// The line under a column's name. Nulls and ranges are exact; a long column's bars come from a sample.
+// The line under a column's name. A long column's bars come from a sample; a figure is exact unless marked ≈ or ≥.
 import type { Series } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import { isNumeric, kindOf, sampleRows } from "../columns.js";
@@ -6,11 +6,13 @@ import { counted, grouped, oneLine, shorten } from "../text.js";
 import { exactTexts, valueCell } from "./cells.js";
 import type { Summary } from "./grid.js";
 
-const SAMPLE = 2000;
+const SAMPLE = 1000;
 const BINS = 12;
 const MOST_CATEGORIES = 8;
 /** Counting a longer column's different values would take more time than all the rest. */
 const MOST_COUNTED = 50_000;
+/** The range of a longer column is estimated, so that showing it takes no longer. */
+const MOST_SCANNED = 5_000_000;
 
 type Shape = Omit<Summary, "nulls" | "nullText">;
 const NO_SHAPE: Shape = { extent: "", bars: [], barsText: "" };
@@ -18,6 +20,10 @@ const NO_SHAPE: Shape = { extent: "", bars: [], barsText: "" };
 export function summariseSeries(series: Series): Summary {
   const height = series.length;
   const nulls = series.nullCount();
+  if (height > MOST_SCANNED) {
+    const { extent, ...shape } = summariseSeries(series.gather(sampleRows(height, MOST_COUNTED)));
+    return withNulls({ ...shape, extent: extent && `≈ ${extent}` }, nulls, height);
+  }
   return withNulls(nulls === height ? NO_SHAPE : shapeOfSeries(series, height, nulls), nulls, height);
 }
 
@@ -26,20 +32,20 @@ function shapeOfSeries(series: Series, height: number, nulls: number): Shape {
   const { dtype } = series;
   const kind = kindOf(dtype);
   if (kind === "nested" || kind === "other") return NO_SHAPE;
-  const sample = (height > SAMPLE ? series.gather(sampleRows(height, SAMPLE)) : series).dropNulls();
+  const sample = height > SAMPLE ? series.gather(sampleRows(height, SAMPLE)) : series;
   if (kind === "boolean") {
     const trues = series.cast(pl.Int32).sum();
     return shapeOfBooleans(trues, height - nulls - trues);
   }
   if (kind === "text") {
     const distinct = height <= MOST_COUNTED ? series.nUnique() - Math.min(nulls, 1) : undefined;
-    return shapeOfTexts(sample.cast(pl.String).toArray() as string[], height, distinct);
+    return shapeOfTexts(sample.toArray().filter((text) => text !== null) as string[], height, distinct);
   }
   const isPlain = isNumeric(kind) && kind !== "decimal" && dtype.variant !== "UInt64";
   const toNumbers = (values: Series) => (isNumeric(kind) ? values : values.cast(pl.Int64)).cast(pl.Float64);
   const numbers = isPlain ? series : toNumbers(series);
   const [least, most] = [numbers.min(), numbers.max()];
-  const shape = histogram(toNumbers(sample).toArray() as number[], least, most, height);
+  const shape = histogram((isPlain ? sample : toNumbers(sample)).toArray() as number[], least, most, height);
   if (isNumeric(kind)) return { ...shape, extent: span(roughly(least), roughly(most)) };
   const ends = exactTexts(pl.Series("", [least, most], pl.Float64).cast(pl.Int64).cast(dtype)) as string[];
   return { ...shape, extent: kind === "date" ? dateSpan(ends[0]!, ends[1]!) : span(ends[0]!, ends[1]!) };
@@ -78,8 +84,14 @@ function withNulls(shape: Shape, nulls: number, height: number): Summary {
   return { ...shape, nulls, nullText: `${counted(nulls, "null")} (${percent(nulls, height)})` };
 }
 
+/** A summary of `size` rows, reworded to stand for many more. */
+export function estimated(summary: Summary, size: number): Summary {
+  const extent = summary.extent && `≈ ${summary.extent}`;
+  return { ...summary, extent, nullText: `≈ ${percent(summary.nulls, size)} null` };
+}
+
 /** Never rounds to all or to nothing. */
-export function percent(part: number, whole: number): string {
+function percent(part: number, whole: number): string {
   const share = Math.round((part / whole) * 100);
   if (share === 0 && part > 0) return "<1%";
   return share === 100 && part < whole ? ">99%" : `${share}%`;
