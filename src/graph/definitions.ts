@@ -111,11 +111,10 @@ function define(
   const name = nodeNameOf(functionName, signature, given);
   const reads = new ConfigReads(config);
   const subject: Subject = { fn, signature, name, functionName, module: module.name, config: reads.config };
-  const { isIn, modifiers, isDynamic } = resolveModifiers(subject, given);
+  const { isIn, modifiers } = resolveModifiers(subject, given);
   const variant = variantKind(given);
   const common = { fn, name, functionName, module, isIn, variant, reads, nodes: NONE };
   const configKeys = variant === "fallback" ? keysOfRivals(name, module) : reads.keys();
-  const captured = isDynamic ? reads.keys().flatMap((key) => [`config.${key}`, config[key]]) : NONE;
 
   if (modifiers.some(({ stage }) => stage === "mutate")) {
     return {
@@ -132,14 +131,8 @@ function define(
       outputs: isHelper ? NONE : own.flatMap(({ outputs }) => outputs ?? NONE),
     };
   const first = configKeys.length === 0 ? nodeOf(subject) : { ...nodeOf(subject), configKeys };
-  const expand = (amendments?: readonly Amendment[]): Expansion => {
-    const { nodes, outputs } = runPipeline(first, subject, own, amendments);
-    return {
-      nodes: captured.length === 0 ? nodes : nodes.map((node) => withCaptured(node, fn, captured)),
-      outputs,
-    };
-  };
-  return { ...common, ...expand(), amend: (amendments) => expand(amendments).nodes };
+  const amend: Definition["amend"] = (amendments) => runPipeline(first, subject, own, amendments).nodes;
+  return { ...common, ...runPipeline(first, subject, own), amend };
 }
 
 function variantKind(modifiers: readonly SingleModifier[]): Definition["variant"] {
@@ -157,11 +150,4 @@ function keysOfRivals(name: string, module: FlowModule): string[] {
     return conditions.flatMap((each) => [...(each.declaredConfig?.() ?? [])].map(([key]) => key));
   });
   return [...new Set(keys)];
-}
-
-/** A step or a validator that was made from config may be a closure over it. */
-function withCaptured(node: FlowNode, fn: AnyFunction, captured: readonly unknown[]): FlowNode {
-  const mayCapture =
-    node.role !== "mutation" && node.madeFrom.some((part) => typeof part === "function" && part !== fn);
-  return mayCapture ? { ...node, madeFrom: [...node.madeFrom, ...captured] } : node;
 }

@@ -8,7 +8,7 @@ import type { Definition } from "./definitions.js";
 import type { Mutation } from "./graph.js";
 import type { Mutator } from "./mutators.js";
 import type { FlowNode } from "./node.js";
-import { chosen, type Ownership } from "./ownership.js";
+import { chosen, namespacesOf, type Ownership } from "./ownership.js";
 import { runPipeline, type Amendment } from "./pipeline.js";
 
 /** One mutator on one node. */
@@ -106,11 +106,9 @@ function aimsOf(mutator: Mutator, ownership: Ownership): Aim[] {
 
 /** `f.raw` and `f.with_x` may exist only once `f` is mutated. */
 function ownerOfPrefix(name: string, ownership: Ownership): Definition | undefined {
-  for (let dot = name.lastIndexOf("."); dot > 0; dot = name.lastIndexOf(".", dot - 1)) {
-    const owner = ownership.owners.get(name.slice(0, dot));
-    if (owner) return owner;
-  }
-  return undefined;
+  return namespacesOf(name)
+    .map((prefix) => ownership.owners.get(prefix))
+    .find((owner) => owner !== undefined);
 }
 
 function missingTarget({ mutator, target }: Aim, ownership: Ownership): CellflowError {

@@ -30,12 +30,15 @@ export class Ownership {
         losses.push({ name, loser, winner });
       }
     }
-    // The steps and checks of a shadowed node go with it, and need no mention of their own.
+    // The steps, checks and inner dataflow of a shadowed node go with it, and need no mention of their own.
     const parts = new Map<Definition, Set<string>>();
     for (const [loser, names] of this.shadowed) {
-      const own = loser.nodes.filter(({ partOf }) => partOf !== undefined && names.has(partOf));
-      for (const { name } of own) if (this.owners.get(name) === loser) this.owners.delete(name);
-      parts.set(loser, new Set(own.map(({ name }) => name)));
+      const own = new Set(partsOf(names, loser));
+      for (const name of own) {
+        names.add(name);
+        if (this.owners.get(name) === loser) this.owners.delete(name);
+      }
+      parts.set(loser, own);
     }
     this.shadowings = losses
       .filter(({ name, loser }) => !parts.get(loser)!.has(name))
@@ -69,6 +72,19 @@ export class Ownership {
     }
     return this.functions.get(key) ?? [];
   }
+}
+
+function partsOf(wholes: ReadonlySet<string>, { nodes, outputs }: Definition): string[] {
+  const isInNamespace = (name: string) =>
+    namespacesOf(name).some((each) => wholes.has(each)) && !outputs.includes(name);
+  return nodes.flatMap(({ name, partOf }) =>
+    (partOf && wholes.has(partOf)) || isInNamespace(name) ? [name] : [],
+  );
+}
+
+/** For `a.b.c`: `a.b`, then `a`. */
+export function namespacesOf(name: string): string[] {
+  return [...name.matchAll(/\./g)].map(({ index }) => name.slice(0, index)).reverse();
 }
 
 /** Those that are in, less the fallbacks that another variant makes needless. */

@@ -14,8 +14,6 @@ export interface Resolution {
   readonly isIn: boolean;
   /** Top first. If the function is not in, those that it has whatever the config. */
   readonly modifiers: readonly (NodeModifier | MutateModifier)[];
-  /** Some of them were made from config, so their functions may hold config values that their source does not show. */
-  readonly isDynamic: boolean;
 }
 
 export function variantsOf(modifiers: readonly SingleModifier[]): NonNullable<ResolveModifier["variant"]>[] {
@@ -43,8 +41,7 @@ export function nodeNameOf(
 }
 
 export function resolveModifiers(subject: Subject, given: readonly SingleModifier[]): Resolution {
-  const fixed = given.filter((modifier) => modifier.stage !== "resolve");
-  const out = { isIn: false, modifiers: fixed, isDynamic: false };
+  const out = { isIn: false, modifiers: given.filter((modifier) => modifier.stage !== "resolve") };
   // Conditions go first: a function that is left out must not fail for lack of config.
   if (given.some((each) => each.stage === "resolve" && each.variant && ask(each, subject) === false))
     return out;
@@ -58,7 +55,7 @@ export function resolveModifiers(subject: Subject, given: readonly SingleModifie
     if (!inner.isIn) return out;
     modifiers.push(...inner.modifiers);
   }
-  return { isIn: true, modifiers, isDynamic: modifiers.length > fixed.length };
+  return { isIn: true, modifiers };
 }
 
 function ask(modifier: ResolveModifier, subject: Subject): ReturnType<ResolveModifier["apply"]> {

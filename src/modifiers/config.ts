@@ -2,7 +2,7 @@ import { CellflowError } from "../errors.js";
 import type { Config } from "../graph/graph.js";
 import { expectFunction, expectName, expectOptions } from "./arguments.js";
 import { holds, toCondition, type ConditionKind, type ConfigLists } from "./conditions.js";
-import { orMisuse, type Modifier, type ResolveModifier } from "./modifier.js";
+import { orMisuse, type Modifier, type ResolveModifier, type Untyped } from "./modifier.js";
 
 export interface VariantOptions {
   /** The node's name. The default is the function's, up to its last `__`. */
@@ -29,7 +29,10 @@ function conditional<Values extends Config>(kind: ConditionKind) {
     });
 }
 
-function byPredicate(predicate: (config: Config) => unknown, options?: VariantOptions): Modifier {
+function byPredicate(
+  predicate: (config: Readonly<Record<string, Untyped>>) => unknown,
+  options?: VariantOptions,
+): Modifier {
   return orMisuse("config", () => {
     expectFunction(predicate, "the argument of config(...), unlike that of config.when(...),");
     return {

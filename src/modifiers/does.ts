@@ -2,12 +2,12 @@
 import { CellflowError } from "../errors.js";
 import { needs } from "../graph/function-node.js";
 import { isolate } from "../memory/isolate.js";
-import type { AnyFunction, Signature } from "../modules/module.js";
+import type { Signature } from "../modules/module.js";
 import { callWith, signatureOf } from "../modules/signature.js";
 import { describe, expectFunction, expectName, expectObject, quoted, unknownName } from "./arguments.js";
 import { requireConfig } from "./bind.js";
 import { literalDefaults } from "./literal-defaults.js";
-import { orMisuse, type Modifier } from "./modifier.js";
+import { orMisuse, type Callback, type Modifier } from "./modifier.js";
 
 /** Made from a config value. It says which nodes it needs, and gets their values by name. */
 export interface DynamicTransform {
@@ -26,7 +26,7 @@ type MadeFromConfig<Instance> = new (setting: never, name: string) => Instance;
  * The function's body is `implementation`, whose parameters are filled from the function's by name. `mapping`
  * says which goes where when the names differ, and a rest parameter takes all that are left.
  */
-export function does(implementation: AnyFunction, mapping: Readonly<Record<string, string>> = {}): Modifier {
+export function does(implementation: Callback, mapping: Readonly<Record<string, string>> = {}): Modifier {
   return orMisuse("does", () => {
     const target = signatureOf(expectFunction(implementation, "the first argument"));
     if (target.problem) throw new CellflowError(`${target.name} cannot be called by name: ${target.problem}`);

@@ -7,6 +7,13 @@ import type { Placement } from "./placement.js";
 /** The stages that work on nodes, in the order in which they run. All come after `resolve`. */
 export const NODE_STAGES = ["create", "inject", "expand", "transform", "decorate"] as const;
 
+/** A parameter of a callback whose value only the dataflow knows. `unknown` would force a cast on each use. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type Untyped = any;
+
+/** A function that may be written inline, without annotations. */
+export type Callback = (...args: Untyped[]) => unknown;
+
 /** The function that is being turned into nodes. */
 export interface Subject {
   readonly fn: AnyFunction;

@@ -6,7 +6,13 @@ import { describe, expectFunction, expectName, expectNames, splitOptions, unknow
 import { bindingOf, parametersOf } from "./bind.js";
 import { source } from "./bindings.js";
 import { declaredBy, holds } from "./conditions.js";
-import { orMisuse, type Modifier, type ModifierContext, type NodeModifier } from "./modifier.js";
+import {
+  orMisuse,
+  type Callback,
+  type Modifier,
+  type ModifierContext,
+  type NodeModifier,
+} from "./modifier.js";
 import {
   expectNamespace,
   placementOf,
@@ -37,7 +43,7 @@ export interface PipeOutputOptions {
 }
 
 /** One step of a pipe. The piped value is `fn`'s first argument, and `args` fill its other parameters. */
-export function step(fn: AnyFunction, args?: StepArguments): Step {
+export function step(fn: Callback, args?: StepArguments): Step {
   return new Step("step", () => placementOf(expectFunction(fn, "the first argument of step"), args));
 }
 

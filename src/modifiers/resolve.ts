@@ -2,10 +2,10 @@ import { CellflowError } from "../errors.js";
 import { signatureOf } from "../modules/signature.js";
 import { expectFunction } from "./arguments.js";
 import { requireConfig } from "./bind.js";
-import { orMisuse, type Modifier } from "./modifier.js";
+import { orMisuse, type Modifier, type Untyped } from "./modifier.js";
 
 /** Chooses a function's modifiers from config when the graph is built. Needs `enablePowerUserMode: true`. */
-export function resolve<Settings extends object = Record<string, never>>(
+export function resolve<Settings extends object = Record<string, Untyped>>(
   modifiersFor: (config: Settings) => Modifier,
 ): Modifier {
   return orMisuse("resolve", () => {

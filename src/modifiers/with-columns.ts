@@ -1,9 +1,9 @@
-import type { DataFrame, Expr } from "nodejs-polars";
+import type { Expr } from "nodejs-polars";
 import { CellflowError } from "../errors.js";
 import { buildGraph } from "../graph/build.js";
 import { passOn } from "../graph/function-node.js";
 import type { FlowNode } from "../graph/node.js";
-import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../polars/kinds.js";
+import { isDataFrame, isExpr, isSeries } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
 import { describe, expectName, expectNames, expectOptions, unknownName } from "./arguments.js";
 import { bindingOf, parametersOf } from "./bind.js";
@@ -135,27 +135,30 @@ function append(
   values: readonly unknown[],
   origin: string,
 ): unknown {
-  const frame = expectFrame(whole, origin) as DataFrame;
-  const columns = values.map((value, index): Expr => {
-    const name = names[index]!;
+  let frame = expectFrame(whole, origin);
+  for (const [index, name] of names.entries()) {
+    const value = values[index];
     const column = Array.isArray(value) ? polars().Series(name, value) : value;
-    if (isSeries(column) && !isLazyFrame(frame as unknown) && column.length !== frame.height) {
+    if (!isSeries(column)) frame = frame.withColumns(expressionOf(column, name).alias(name));
+    else if (!isDataFrame(frame))
+      throw new CellflowError(`"${origin}" is lazy, so "${name}" has to be an expression.`);
+    else if (column.length === frame.height) frame = frame.withColumn(column.alias(name));
+    else
       throw new CellflowError(
         `"${name}" has ${column.length} values, but "${origin}" has ${frame.height} rows.`,
       );
-    }
-    if (isExpr(column)) return column.alias(name);
-    if (
-      isSeries(column) ||
-      column instanceof Date ||
-      column === null ||
-      !["object", "function", "undefined"].includes(typeof column)
-    ) {
-      return polars().lit(column).alias(name);
-    }
-    throw new CellflowError(
-      `"${name}" is ${describe(value)}, which cannot be a column. Leave it out with the option select.`,
-    );
-  });
-  return frame.withColumns(...columns);
+  }
+  return frame;
+}
+
+function expressionOf(value: unknown, name: string): Expr {
+  if (isExpr(value)) return value;
+  const isScalar =
+    value === null ||
+    value instanceof Date ||
+    ["number", "bigint", "string", "boolean"].includes(typeof value);
+  if (isScalar) return polars().lit(value);
+  throw new CellflowError(
+    `"${name}" is ${describe(value)}, which cannot be a column. Leave it out with the option select.`,
+  );
 }

@@ -4,12 +4,13 @@ import { signatureOf } from "../../modules/signature.js";
 import { isDataFrame, isLazyFrame, isSeries } from "../../polars/kinds.js";
 import { polars } from "../../polars/load.js";
 import { describe, expectName } from "../arguments.js";
+import type { Untyped } from "../modifier.js";
 import { offenders } from "./columns.js";
 import { MOST_ROWS, rowsAt, type Check, type CheckResult, type Importance } from "./result.js";
 
 /** Whether the value passes. A boolean Series says so for each row. */
 type Verdict = boolean | Series | (Pick<CheckResult, "passes"> & Partial<CheckResult>);
-type Validate = (value: never) => Verdict | Promise<Verdict>;
+type Validate = (value: Untyped) => Verdict | Promise<Verdict>;
 
 interface Issue {
   readonly message: string;
@@ -45,8 +46,7 @@ export function customCheck(validator: unknown): Omit<Check, "importance"> & { i
       validate: (value) => bySchema(value, validator as StandardSchema),
     };
   }
-  const judging = (validate: Validate) => async (value: unknown) =>
-    toResult(await validate(value as never), value);
+  const judging = (validate: Validate) => async (value: unknown) => toResult(await validate(value), value);
   if (typeof validator === "function") {
     const name = signatureOf(validator as Validate).name.replace(/^_/, "") || "custom";
     return { name: `${name}_validator`, madeFrom, validate: judging(validator as Validate) };

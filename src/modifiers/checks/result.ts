@@ -45,8 +45,9 @@ export class DataValidationError extends CellflowError {
 export function rowsAt(data: DataFrame | Series, positions: readonly number[]): DataFrame {
   const pl = polars();
   const frame = isSeries(data) ? data.alias("value").toFrame() : data;
-  const shown = pl.Series("row", positions.slice(0, MOST_ROWS), pl.Float64).cast(pl.UInt32);
+  const shown = positions.slice(0, MOST_ROWS);
   let label = "row";
   while (frame.columns.includes(label)) label = `_${label}`;
-  return frame.select(pl.lit(shown).alias(label), pl.all().gather(pl.lit(shown)));
+  const columns = frame.getColumns().map((column) => column.gather(shown));
+  return pl.DataFrame([pl.Series(label, shown, pl.Float64).cast(pl.UInt32), ...columns]);
 }
