@@ -1,5 +1,5 @@
 // What each module yields under a config. Modules are immutable, so this is kept until config that it read changes.
-import { modifiersOf } from "../modifiers/decorate.js";
+import { modifierRevision, modifiersOf } from "../modifiers/decorate.js";
 import type { NodeModifier, SingleModifier, Subject } from "../modifiers/modifier.js";
 import type { AnyFunction, FlowModule, ModuleFunction } from "../modules/module.js";
 import { signatureOf } from "../modules/signature.js";
@@ -34,13 +34,16 @@ export interface ModuleDefinitions {
   readonly mutating: readonly Definition[];
   /** Those of both kinds that read config. */
   readonly configured: readonly Definition[];
+  readonly revision: number;
 }
 
 const NONE: readonly never[] = [];
 const latest = new WeakMap<FlowModule, ModuleDefinitions>();
 
 export function definitionsOf(module: FlowModule, config: Config): ModuleDefinitions {
-  const before = latest.get(module);
+  const revision = modifierRevision();
+  const cached = latest.get(module);
+  const before = cached?.revision === revision ? cached : undefined;
   const stillHolds = ({ reads }: Definition) => !reads || reads.holdFor(config);
   if (before?.configured.every(stillHolds)) return before;
 
@@ -63,7 +66,7 @@ export function definitionsOf(module: FlowModule, config: Config): ModuleDefinit
   }
   const all = [...definitions.values()];
   const configured = [...all, ...mutating].filter(({ reads }) => reads && !reads.isEmpty);
-  const result = { definitions: all, mutating, configured };
+  const result = { definitions: all, mutating, configured, revision };
   latest.set(module, result);
   return result;
 }

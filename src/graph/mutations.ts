@@ -133,6 +133,7 @@ function mutate(owner: Definition, aims: readonly Aim[]): Mutated {
   const steps: (string | undefined)[] = [];
   const amendments = aims.map(({ mutator, target }, index): Amendment => ({
     node: target,
+    by: mutator.subject,
     apply(node, context) {
       const { step, nodes } = mutator.apply!(node, context);
       steps[index] = step;

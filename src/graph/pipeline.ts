@@ -16,6 +16,7 @@ import type { FlowNode } from "./node.js";
 /** A change to one node that comes from outside its function: a mutation. */
 export interface Amendment {
   readonly node: string;
+  readonly by: Subject;
   readonly apply: (node: FlowNode, context: ModifierContext) => readonly FlowNode[];
 }
 
@@ -105,8 +106,14 @@ class Draft {
   /** Says whether its node was there. */
   amend(amendment: Amendment): boolean {
     const node = this.nodes.get(amendment.node);
-    if (node) this.replace(node, amendment.apply(node, this.context));
-    return node !== undefined;
+    if (!node) return false;
+    const nodes = amendment.apply(node, this.context);
+    try {
+      this.replace(node, nodes);
+    } catch (error) {
+      throw misuseError("mutate", amendment.by, error);
+    }
+    return true;
   }
 
   finish(): Expansion {

@@ -9,6 +9,8 @@ type Named = Pick<Subject, "functionName" | "signature">;
 const STAGES: readonly unknown[] = ["resolve", ...NODE_STAGES];
 const NONE: readonly SingleModifier[] = [];
 const attached = new WeakMap<AnyFunction, readonly SingleModifier[]>();
+const read = new WeakSet<AnyFunction>();
+let revisions = 0;
 
 /** Attaches modifiers to a function, top first, above any that it has. The function itself is unchanged. */
 export function decorate<F extends AnyFunction>(fn: F, ...modifiers: Modifier[]): F {
@@ -17,12 +19,19 @@ export function decorate<F extends AnyFunction>(fn: F, ...modifiers: Modifier[])
   }
   const signature = signatureOf(fn);
   const added = flatten(modifiers, { functionName: signature.name, signature });
-  attached.set(fn, [...added, ...modifiersOf(fn)]);
+  attached.set(fn, [...added, ...(attached.get(fn) ?? NONE)]);
+  if (read.has(fn)) revisions++;
   return fn;
 }
 
 export function modifiersOf(fn: AnyFunction): readonly SingleModifier[] {
+  read.add(fn);
   return attached.get(fn) ?? NONE;
+}
+
+/** Changes when a function is decorated after its modifiers were read, which outdates what was made from them. */
+export function modifierRevision(): number {
+  return revisions;
 }
 
 /** The single modifiers in `given`, top first. Throws for anything else, and for one that was misused. */

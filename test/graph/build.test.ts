@@ -147,6 +147,14 @@ describe("rebuilding", () => {
     expect([needs(), names.unshift("b"), needs()]).toEqual(["a", 2, "b"]);
   });
 
+  test("a function that is decorated after a build shows it in the next", () => {
+    const f = () => 1;
+    const modules = [defineModule("m", { f })];
+    const previous = buildGraph(modules);
+    decorate(f, checkOutput({ allowNone: false }));
+    expect(buildGraph(modules, { previous }).nodes.has("f_raw")).toBe(true);
+  });
+
   test("a node keeps its identity when a mutation renames or renumbers it", async () => {
     const base = await moduleOf("base", `function f() {}`);
     const [one, two] = await Promise.all(

@@ -188,6 +188,7 @@ describe("targets", () => {
 test.each([
   [inc("ff"), /@mutate on "_inc": there is no node "ff" to mutate. Did you mean "f"/],
   [inc(`applyTo(t).onOutput("zz")`), /"t" has no output "zz". Choose from "a", "b"/],
+  [inc(`applyTo(f).named("p"), applyTo(f).named("p")`), /@mutate on "_inc": the node "f.p" would be defined/],
   [inc(""), /it needs a target/],
   [inc("3"), /a target is a function, a node's name or applyTo/],
   [inc("f, { n: 1 }"), /_inc has no parameter "n"/],
