@@ -1,7 +1,7 @@
 // Works out which row became which. Frames have no row ids, so the columns that kept their values stand in.
 import type { Series } from "nodejs-polars";
 import { polars } from "../polars/load.js";
-import { kindOf, sampleRows } from "../render/columns.js";
+import { dtypeOf, kindOf, sampleRows } from "../render/columns.js";
 import type { Pair } from "./cells.js";
 
 export interface Alignment {
@@ -28,13 +28,14 @@ const checksum = (series: Series) =>
     .floor()
     .sum();
 
-const isUnique = (series: Series) => kindOf(series.dtype) !== "nested" && series.nUnique() === series.length;
+const isUnique = (series: Series) =>
+  kindOf(dtypeOf(series)) !== "nested" && series.nUnique() === series.length;
 
 /** Of two tables of one height, in which the columns `changed` differ by position. */
 export function mayHaveMoved(pairs: Pairs, changed: Pairs): boolean {
   const isShuffled = ([before, after]: Pair) => checksum(before) === checksum(after);
   const isLabel = ([name, [series]]: [string, Pair]) =>
-    /(^|_)(id|key)$/i.test(name) || kindOf(series.dtype) === "text";
+    /(^|_)(id|key)$/i.test(name) || kindOf(dtypeOf(series)) === "text";
   const isAllNew = changed.size > 1 && changed.size === pairs.size && [...changed].some(isLabel);
   if (!isAllNew && ![...changed.values()].some(isShuffled)) return false;
   // Rows that move take every column with them, so one of all different values that stayed put rules it out.

@@ -1,7 +1,8 @@
 // Compares two columns, row by row.
+import { isDeepStrictEqual } from "node:util";
 import type { Series } from "nodejs-polars";
 import { polars } from "../polars/load.js";
-import { isNumeric, kindOf } from "../render/columns.js";
+import { dtypeOf, isNumeric, kindOf } from "../render/columns.js";
 import { exactTexts, typeName } from "../render/table/cells.js";
 
 export type Pair = readonly [before: Series, after: Series];
@@ -9,18 +10,18 @@ export type Pair = readonly [before: Series, after: Series];
 /** Both columns in one type, so that 1 and 1.0 are equal and a change of type alone changes no cell. */
 export function comparable([before, after]: Pair): Pair {
   const pl = polars();
-  const kinds = [kindOf(before.dtype), kindOf(after.dtype)];
+  const kinds = [kindOf(dtypeOf(before)), kindOf(dtypeOf(after))];
   const both = (convert: (series: Series) => Series): Pair => [convert(before), convert(after)];
   if (kinds.every((kind) => kind === "text")) return both((series) => series.cast(pl.String));
-  if (String(before.dtype) === String(after.dtype)) return [before, after];
+  if (isDeepStrictEqual(dtypeOf(before), dtypeOf(after))) return [before, after];
   if (kinds.every((kind) => kind === "integer")) return both((series) => series.cast(pl.Decimal(38, 0)));
   if (kinds.every(isNumeric)) return both((series) => series.cast(pl.Float64));
   if (kinds.every((kind) => kind === "date")) {
-    const unit = [before, after].some(({ dtype }) => typeName(dtype).includes("[ns")) ? "ns" : "us";
+    const unit = [before, after].some((series) => typeName(dtypeOf(series)).includes("[ns")) ? "ns" : "us";
     return both((series) => series.cast(pl.Datetime(unit)));
   }
   return both((series) =>
-    ["nested", "time", "other"].includes(kindOf(series.dtype))
+    ["nested", "time", "other"].includes(kindOf(dtypeOf(series)))
       ? pl.Series(series.name, exactTexts(series), pl.String)
       : series.cast(pl.String),
   );

@@ -3,7 +3,7 @@ import { CellflowError } from "../errors.js";
 import { polars } from "../polars/load.js";
 import { type Chart, chart } from "../render/chart/index.js";
 import { jsonValues } from "../render/chart/data.js";
-import { columnsOf, isNumeric, kindOf, seriesOf } from "../render/columns.js";
+import { columnsOf, dtypeOf, isNumeric, kindOf, seriesOf } from "../render/columns.js";
 import { COLORS } from "../render/theme.js";
 import { diffTables } from "./table.js";
 import { asTables } from "./tabular.js";
@@ -30,7 +30,7 @@ function asSeries(value: unknown): unknown {
 export function diffChart(before: unknown, after: unknown): Chart {
   const tables = asTables(asSeries(before), asSeries(after));
   const numeric = tables?.[1].names.filter((name) =>
-    tables.every(({ names, get }) => names.includes(name) && isNumeric(kindOf(get(name).dtype))),
+    tables.every(({ names, get }) => names.includes(name) && isNumeric(kindOf(dtypeOf(get(name))))),
   );
   if (!tables || !numeric?.length) {
     throw new CellflowError("There is nothing to chart: the two values have no numeric column in common.");

@@ -1,6 +1,6 @@
 import type { Series } from "nodejs-polars";
 import { polars } from "../polars/load.js";
-import { type Columns, isNumeric, kindOf } from "../render/columns.js";
+import { type Columns, dtypeOf, isNumeric, kindOf } from "../render/columns.js";
 import { exactTexts, typeName } from "../render/table/cells.js";
 import { type Alignment, alignRows, mayHaveMoved } from "./align.js";
 import { comparable, type Differences, differences, firstRows, type Pair } from "./cells.js";
@@ -95,11 +95,11 @@ function compareMatched(pairs: ReadonlyMap<string, Pair>, heights: readonly [num
 function factsOf({ names, get }: Columns, name: string): ColumnFacts | undefined {
   if (!names.includes(name)) return undefined;
   const series = get(name);
-  return { type: typeName(series.dtype), nulls: series.nullCount() };
+  return { type: typeName(dtypeOf(series)), nulls: series.nullCount() };
 }
 
 function withMean(facts: ColumnFacts, series: Series): ColumnFacts {
-  const hasMean = isNumeric(kindOf(series.dtype)) && facts.nulls < series.length;
+  const hasMean = isNumeric(kindOf(dtypeOf(series))) && facts.nulls < series.length;
   return hasMean ? { ...facts, mean: series.cast(polars().Float64).mean() } : facts;
 }
 
@@ -150,7 +150,7 @@ export function diffTables(before: Columns, after: Columns): TableDiff {
 function examples({ get }: Columns, names: readonly string[], rows: number[]): Examples {
   const columns = (rows.length > 0 ? names.slice(0, EXAMPLE_COLUMNS) : []).map((name) => ({
     name,
-    numeric: isNumeric(kindOf(get(name).dtype)),
+    numeric: isNumeric(kindOf(dtypeOf(get(name)))),
     values: exactTexts(get(name).gather(rows)),
   }));
   return { rows, columns };

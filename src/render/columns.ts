@@ -63,6 +63,17 @@ export function seriesOf(name: string, values: readonly unknown[]): Series | und
   return pl.Series(name, times, pl.Float64).cast(pl.Int64).cast(pl.Datetime("ms"));
 }
 
+/** `series.dtype` throws for the types that JavaScript has no name for, such as binary. Polars can still print them. */
+export function dtypeOf(series: Series): DataType {
+  try {
+    return series.dtype;
+  } catch {
+    return {
+      variant: /' \[(.+)\]\n/.exec(series.alias("").head(0).toString())?.[1] ?? "unknown",
+    } as DataType;
+  }
+}
+
 export type Kind =
   "integer" | "float" | "decimal" | "date" | "time" | "boolean" | "text" | "nested" | "other";
 

@@ -94,6 +94,7 @@ describe("a table", () => {
     ["time", integers("3600000000001", null).cast(pl.Time), "01:00:00.000000001"],
     ["duration[ms]", integers("90061001", null).cast(pl.Duration("ms")), "1d 1h 1m 1s 1ms"],
     ["cat", pl.Series("x", ["a", null]).cast(pl.Categorical), "a"],
+    ["binary", pl.Series("x", ["6162", null]).str.decode("hex"), 'b"ab"'],
     ["bool", pl.Series("x", [true, null]), "true"],
     ["list[i64]", select(pl.concatList(["x", "x"])), "[9007199254740993, 9007199254740993]"],
     ["struct[2]", select(pl.struct([pl.col("x"), pl.lit("a").alias("y")])), '{x: 9007199254740993, y: "a"}'],

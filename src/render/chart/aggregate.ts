@@ -1,7 +1,7 @@
 // A count or a mean over millions of rows is worked out by polars, so that the chart is of all of them.
 import type { Expr, Series } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
-import { columnsOf, isNumeric, isPlainObject, kindOf, type Row } from "../columns.js";
+import { columnsOf, dtypeOf, isNumeric, isPlainObject, kindOf, type Row } from "../columns.js";
 import { type ChartData, jsonValues } from "./data.js";
 import { type Spec, unescapeField } from "./fields.js";
 
@@ -101,7 +101,7 @@ export function aggregated(
 
 function planChannel(definition: Spec, name: string, series: Series, column: Expr): Plan | undefined {
   const { aggregate, bin, timeUnit } = definition;
-  const kind = kindOf(series.dtype);
+  const kind = kindOf(dtypeOf(series));
   const rewriting =
     (title: string, changes: Spec = {}) =>
     (field: string) => ({ title, ...definition, field, ...changes });
@@ -125,7 +125,7 @@ function planChannel(definition: Spec, name: string, series: Series, column: Exp
     if (kind !== "date" || typeof timeUnit !== "string" || timeUnit.replace(TIME_PART, "") !== "")
       return undefined;
     const parts = timeUnit.match(TIME_PART)!;
-    if (series.dtype.variant === "Date" && /hours|minutes/.test(timeUnit)) return undefined;
+    if (dtypeOf(series).variant === "Date" && /hours|minutes/.test(timeUnit)) return undefined;
     // Vega finds the unit again from any one time in it.
     const keys = parts.map((part) => TIME_PARTS[part]!(column));
     return { keys, value: column.first(), rewrite: rewriting(`${name} (${parts.join("-")})`) };

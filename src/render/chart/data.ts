@@ -5,6 +5,7 @@ import { isDataFrame, isLazyFrame, isSeries } from "../../polars/kinds.js";
 import { polars } from "../../polars/load.js";
 import {
   columnsOf,
+  dtypeOf,
   fieldOf,
   isNumeric,
   isPlainObject,
@@ -72,17 +73,17 @@ function frameData(data: DataFrame | Series): ChartData {
   const values = (name: string, rows: readonly number[]) =>
     jsonValues(rows.length === height ? get(name) : get(name).gather([...rows]));
   const typeOf = (name: string) => {
-    const kind = kindOf(get(name).dtype);
+    const kind = kindOf(dtypeOf(get(name)));
     if (kind === "date" || (kind === "text" && areDates(values(name, sampleRows(height, 50)))))
       return "temporal";
-    return isNumeric(kind) || get(name).dtype.variant === "Duration" ? "quantitative" : "nominal";
+    return isNumeric(kind) || dtypeOf(get(name)).variant === "Duration" ? "quantitative" : "nominal";
   };
   return { names, height, typeOf, values, series: get };
 }
 
 export function jsonValues(series: Series): unknown[] {
   const pl = polars();
-  const { dtype } = series;
+  const dtype = dtypeOf(series);
   const kind = kindOf(dtype);
   if (kind === "date") return exactTexts(series).map((text) => text && wallClock(text));
   if (dtype.variant === "Float32") return exactTexts(series).map((text) => text && jsonValue(Number(text)));

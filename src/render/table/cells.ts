@@ -1,7 +1,7 @@
 // Values as text. Whatever JavaScript would round (64-bit integers, nanoseconds, decimals) is written by polars.
 import type { DataType, Series } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
-import { kindOf } from "../columns.js";
+import { dtypeOf, kindOf } from "../columns.js";
 import { brief, shorten } from "../text.js";
 import type { Cell } from "./grid.js";
 
@@ -50,7 +50,7 @@ interface Native {
 
 /** Every value in full; null for a null. For a few rows only. */
 export function exactTexts(series: Series): (string | null)[] {
-  const { dtype } = series;
+  const dtype = dtypeOf(series);
   const kind = kindOf(dtype);
   if (kind === "nested") return nestedTexts(series);
   if (dtype.variant === "Float64")
@@ -78,14 +78,14 @@ function trimFractions(texts: (string | null)[]): (string | null)[] {
 }
 
 function itemTexts(series: Series): string[] {
-  const quoted = kindOf(series.dtype) === "text";
+  const quoted = kindOf(dtypeOf(series)) === "text";
   return exactTexts(series).map((text) =>
     text === null ? "null" : quoted ? JSON.stringify(shorten(text, LONGEST_TEXT)) : text,
   );
 }
 
 function nestedTexts(series: Series): (string | null)[] {
-  const { fields, __inner: inner, listSize } = series.dtype as unknown as TypeDetails;
+  const { fields, __inner: inner, listSize } = dtypeOf(series) as unknown as TypeDetails;
   if (fields) {
     const frame = series.struct.toFrame();
     const parts = fields.slice(0, MOST_ITEMS).map(({ name }) => itemTexts(frame.getColumn(name)));
@@ -111,7 +111,7 @@ const withRest = (items: string[], total: number) =>
   items.join(", ") + (total > items.length ? `, … ${total - items.length} more` : "");
 
 export function seriesCells(series: Series): Cell[] {
-  const kind = kindOf(series.dtype);
+  const kind = kindOf(dtypeOf(series));
   const texts = exactTexts(series);
   if (kind === "float")
     return numberCells(texts.map((text) => (text === null ? null : parseFloatText(text))));

@@ -4,6 +4,7 @@ import type { MimeBundle } from "../bundle.js";
 import {
   type Columns,
   columnsOf,
+  dtypeOf,
   fieldOf,
   isNumeric,
   keysOf,
@@ -56,7 +57,7 @@ const shapeOf = (height: number, width: number) => `${counted(height, "row")} ×
 function columnsBundle({ names, height, get }: Columns, caption: string): MimeBundle {
   const make: ColumnMaker = (name, rows) => {
     const series = get(name);
-    const { dtype } = series;
+    const dtype = dtypeOf(series);
     return {
       name,
       type: typeName(dtype),

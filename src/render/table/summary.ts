@@ -1,7 +1,7 @@
 // The line under a column's name. A long column's bars come from a sample; a figure is exact unless marked ≈ or ≥.
 import type { Series } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
-import { isNumeric, kindOf, sampleRows } from "../columns.js";
+import { dtypeOf, isNumeric, kindOf, sampleRows } from "../columns.js";
 import { counted, grouped, oneLine, shorten } from "../text.js";
 import { exactTexts, valueCell } from "./cells.js";
 import type { Summary } from "./grid.js";
@@ -29,7 +29,7 @@ export function summariseSeries(series: Series): Summary {
 
 function shapeOfSeries(series: Series, height: number, nulls: number): Shape {
   const pl = polars();
-  const { dtype } = series;
+  const dtype = dtypeOf(series);
   const kind = kindOf(dtype);
   if (kind === "nested" || kind === "other") return NO_SHAPE;
   const sample = height > SAMPLE ? series.gather(sampleRows(height, SAMPLE)) : series;
