@@ -38,14 +38,14 @@ export function listBundle({ title, columns, rows, caption }: List): MimeBundle 
     title,
     prose: true,
     caption: [cut, caption].filter(Boolean).join(" · ") || undefined,
-    columns: columns.map((name, index) => {
+    columns: columns.flatMap((name, index) => {
       const cells = shown.map((row): Cell => {
         const cell = row[index] ?? "";
         return typeof cell === "object" ? cell : { text: String(cell) };
       });
       const filled = cells.filter(({ text }) => text !== "");
       const numeric = filled.length > 0 && filled.every(({ text }) => /^[<+-]?[\d.,]+( m?s)?$/.test(text));
-      return { name, cells, numeric };
+      return name === "" && filled.length === 0 ? [] : { name, cells, numeric };
     }),
   });
 }
