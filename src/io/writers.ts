@@ -49,7 +49,7 @@ export async function writeData(
     if (format === "csv") writeCsv(frame, draft, { ...options, separator: options.separator ?? separator });
     else if (format === "parquet") frame.writeParquet(draft, { compression: "zstd" });
     else if (format === "ipc") frame.writeIPC(draft);
-    else frame.writeJSON(draft, { format: format === "json" ? "json" : "lines" });
+    else writeJsonTable(frame, draft, format === "json" ? "json" : "lines");
   }
   if (/\.gz$/i.test(name)) writeFileSync(draft, gzipSync(readFileSync(draft)));
 }
@@ -67,6 +67,20 @@ function writeCsv(
   }
   const safe = escapeFormulas ? polars().DataFrame(frame.getColumns().map(withoutFormulas)) : frame;
   safe.writeCSV(path, { separator, includeBom: bom });
+}
+
+function writeJsonTable(frame: DataFrame, path: string, format: "json" | "lines"): void {
+  const lossy = frame
+    .getColumns()
+    .find(
+      (column) =>
+        column.isFloat() && column.filter(column.isFinite()).length + column.nullCount() < column.length,
+    );
+  if (lossy)
+    throw new Error(
+      `JSON has no NaN or Infinity, which "${lossy.name}" holds. Replace them, or save as Parquet.`,
+    );
+  frame.writeJSON(path, { format });
 }
 
 function withoutFormulas(column: Series): Series {

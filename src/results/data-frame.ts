@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import type { DataFrame, Expr, Series } from "nodejs-polars";
+import type { DataFrame, Expr, LazyDataFrame, Series } from "nodejs-polars";
 import { CellflowError, didYouMean, messageOf } from "../errors.js";
 import { isPlainObject } from "../modifiers/arguments.js";
 import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../polars/kinds.js";
@@ -136,11 +136,11 @@ function outerJoin(blocks: readonly Block[], parts: readonly Part[], on: string)
           "Aggregate it first, or join the frames in a node.",
       );
     }
-    return { node, key, frame: pl.DataFrame(columns) };
+    return { node, key, frame: pl.DataFrame(columns).lazy() };
   });
   const [first, ...others] = frames;
   if (!first) return [];
-  let joined: DataFrame = first.frame;
+  let joined: LazyDataFrame = first.frame;
   for (const { node, key, frame } of others) {
     if (String(key.dtype) !== String(first.key.dtype)) {
       throw new CellflowError(
@@ -150,7 +150,7 @@ function outerJoin(blocks: readonly Block[], parts: readonly Part[], on: string)
     }
     joined = joined.join(frame, { on, how: "full", coalesce: true });
   }
-  return joined.sort(on).getColumns();
+  return joined.sort(on).collectSync().getColumns();
 }
 
 /** Lets an expression say `pl.col("a")` for the column `t.a`, as long as only one table has an `a`. */
@@ -172,7 +172,7 @@ function unprefixed(
 
 function evaluate(node: string, expression: Expr, columns: Series[]): Series {
   try {
-    return polars().DataFrame(columns).select(expression.alias(node)).getColumn(node);
+    return polars().DataFrame(columns).lazy().select(expression.alias(node)).collectSync().getColumn(node);
   } catch (error) {
     throw new CellflowError(
       `The expression "${node}" cannot be evaluated over the other outputs: ${messageOf(error).split("\n")[0]}\n` +

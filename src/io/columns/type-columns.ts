@@ -1,4 +1,4 @@
-import type { DataType, Series } from "nodejs-polars";
+import type { DataType, Expr, Series } from "nodejs-polars";
 import { didYouMean } from "../../errors.js";
 import { polars } from "../../polars/load.js";
 import { quoted } from "../file.js";
@@ -6,6 +6,7 @@ import type { ColumnType, DateOrder } from "../options.js";
 import { looksMissing, noteMissing, parseColumn, typeGiven, type Typing } from "./cells.js";
 import { dateOrderShown, dateSeries } from "./date-column.js";
 import { parseDate, parseDeclaredDate } from "./dates.js";
+import { isoReading } from "./iso.js";
 import { decimalMarkShown, numberSeries } from "./number-column.js";
 import {
   parseNumber,
@@ -16,10 +17,13 @@ import {
 } from "./numbers.js";
 
 const SAMPLE_SIZE = 100;
-export const ISO_DATE = /^[0-9]{4}-[0-9]{2}-[0-9]{2}$/;
-export const ISO_TIME = /^[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-5][0-9](\.[0-9]{1,3}0{0,6})?$/;
+/** Up to here, a loop of our own is quicker than a query. */
+export const FEW_ROWS = 2000;
 
 export const isText = (column: Series) => ["String", "Utf8"].includes(column.dtype.variant);
+
+export const textsOf = (column: Series) =>
+  (column.toArray() as (string | null)[]).filter((text) => text !== null);
 
 export const parseBoolean = (text: string) => (/^(true|false)$/i.test(text) ? text.length === 4 : undefined);
 
@@ -75,9 +79,9 @@ function examine(typing: Typing, column: Series, shown: Conventions): (() => Ser
     return () => pl.Series(column.name, [...parsed.cells], pl.Bool);
   }
   if (type === "date") {
-    let plain = allMatch(ISO_DATE) ? castWhole(column, pl.Date) : undefined;
-    if (!plain && allMatch(ISO_TIME)) plain = castWhole(column.str.replace(" ", "T"), pl.Datetime("ms"));
-    if (plain) return plain;
+    const reading = column.length > FEW_ROWS ? isoReading(sample) : undefined;
+    const dates = reading && evaluate(column, reading);
+    if (dates?.nullCount() === column.nullCount()) return () => dates;
     const parse = given ? parseDeclaredDate : parseDate;
     const parsed = parseColumn(typing, column, type, (text) => parse(text, typing.options.dateOrder));
     const order = parsed && dateOrderShown(parsed);
@@ -101,8 +105,7 @@ function examine(typing: Typing, column: Series, shown: Conventions): (() => Ser
 
 /** The first cells that say something, however far down they are. */
 function sampleOf(column: Series): string[] {
-  const firstOf = (series: Series) =>
-    (series.head(SAMPLE_SIZE).toArray() as (string | null)[]).filter((text) => text !== null);
+  const firstOf = (series: Series) => textsOf(series.head(SAMPLE_SIZE));
   const head = firstOf(column);
   if (column.length <= SAMPLE_SIZE || head.filter((text) => text !== "" && !looksMissing(text)).length >= 10)
     return head;
@@ -110,7 +113,13 @@ function sampleOf(column: Series): string[] {
 }
 
 export function countMatches(column: Series, pattern: RegExp): number {
-  const pl = polars();
-  const matches = pl.col("cells").str.contains(pattern).sum().cast(pl.Float64);
-  return column.alias("cells").toFrame().select(matches).row(0)[0] as number;
+  if (column.length <= FEW_ROWS) return textsOf(column).filter((text) => pattern.test(text)).length;
+  return evaluate(column, (cells) => cells.str.contains(pattern).sum().cast(polars().Float64)).get(
+    0,
+  ) as number;
+}
+
+function evaluate(column: Series, expression: (cells: Expr) => Expr): Series {
+  const result = expression(polars().col("cells")).alias("cells");
+  return column.alias("cells").toFrame().select(result).getColumn("cells").alias(column.name);
 }

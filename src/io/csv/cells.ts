@@ -3,11 +3,11 @@ import type { DataType, LazyDataFrame, Series } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import { typeGiven, type Typing } from "../columns/cells.js";
 import { parseNumber, PLAIN_DECIMAL, PLAIN_INTEGER, POINT_OR_THOUSANDS } from "../columns/numbers.js";
-import { countMatches, isText } from "../columns/type-columns.js";
+import { countMatches, isText, parseBoolean } from "../columns/type-columns.js";
 import { counted, quoted, type InputFile } from "../file.js";
 import { CODE_START, countCodeStarts } from "./code-count.js";
 import type { Layout } from "./layout.js";
-import { allRecords, isBlank } from "./records.js";
+import { allRecords, isBlank, type CsvRecord } from "./records.js";
 import { looksLikeFootnote } from "./rows.js";
 
 /** Whether polars splits a file that begins with `head` as the careful parser does. */
@@ -16,7 +16,7 @@ export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout):
   return !/\r[^\n]/.test(text) && !(quote && text.includes(`${separator} ${quote}`));
 }
 
-/** For each field, the type in which polars can read it straight away: a number where the sample has only plain ones. */
+/** For each field, the type in which polars can read it straight away: text, unless its sample is plain. */
 export function plainTypes(typing: Typing, { header, sample, separator }: Layout): DataType[] {
   const pl = polars();
   const { decimal, nullValues } = typing.options;
@@ -27,10 +27,11 @@ export function plainTypes(typing: Typing, { header, sample, separator }: Layout
     const cells = sample.map((record) => record.cells[index] ?? "").filter(Boolean);
     if (
       cells.length === 0 ||
-      nullValues?.some(parseNumber) ||
+      nullValues?.some((text) => parseNumber(text) ?? parseBoolean(text) !== undefined) ||
       typeGiven(typing, name || `column_${index + 1}`)
     )
       return pl.Utf8;
+    if (cells.every((cell) => parseBoolean(cell) !== undefined)) return pl.Bool;
     if (cells.every((cell) => PLAIN_INTEGER.test(cell))) return pl.Int64;
     const isSure = !mayUseComma || cells.some((cell) => !POINT_OR_THOUSANDS.test(cell));
     return decimal !== "," && isSure && cells.every((cell) => PLAIN_DECIMAL.test(cell))
@@ -90,7 +91,9 @@ export function carefulColumns({ file, options }: Typing, bytes: Buffer, layout:
   const records = allRecords(file, bytes.subarray(layout.offset), layout, layout.line);
   const content = records.filter((record) => !isBlank(record));
   const body = content.slice(0, Math.max(0, content.length - (options.skipFooter ?? 0)));
-  while (looksLikeFootnote(body.at(-1)?.cells[0])) body.pop();
+  const isFootnote = ({ cells }: CsvRecord) =>
+    options.skipFooter === undefined && cells.length !== width && looksLikeFootnote(cells[0]);
+  while (body.length > 0 && isFootnote(body.at(-1)!)) body.pop();
 
   const long = body.find(
     ({ cells }) => cells.length > width && cells.slice(width).some((cell) => cell.trim()),
@@ -111,8 +114,7 @@ export function carefulColumns({ file, options }: Typing, bytes: Buffer, layout:
   }
   // A footnote is one text, whatever separators it holds.
   for (const { cells } of content.slice(body.length)) {
-    if (cells.length > width || looksLikeFootnote(cells[0]))
-      cells.splice(0, Infinity, cells.filter(Boolean).join(layout.separator));
+    cells.splice(0, Infinity, cells.filter(Boolean).join(layout.separator));
   }
   return layout.header.map((_, index) =>
     pl.Series(

@@ -3,7 +3,7 @@ import type { DataFrame, Expr, Series } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import type { Typing } from "../columns/cells.js";
 import { parseNumber } from "../columns/numbers.js";
-import { isText } from "../columns/type-columns.js";
+import { FEW_ROWS, isText, textsOf } from "../columns/type-columns.js";
 import { counted, quoted } from "../file.js";
 import type { CsvOptions } from "../options.js";
 
@@ -51,7 +51,9 @@ export function dataRows(typing: Typing, columns: readonly Series[]): Series[] {
 /** Looking is much quicker than trimming: a text that is empty, or starts with a space, sorts first. */
 function untidyFields(frame: DataFrame, fields: readonly string[]): string[] {
   const pl = polars();
-  if (fields.length === 0) return [];
+  if (fields.length === 0 || frame.height <= FEW_ROWS) {
+    return fields.filter((field) => textsOf(frame.getColumn(field)).some((text) => /^$|^ | $/.test(text)));
+  }
   const tests = fields.map((field) => {
     const column = pl.col(field);
     return column.min().lt(pl.lit("!")).or(column.str.endsWith(" ").max());

@@ -1,8 +1,9 @@
-import type { DataType, Expr, LazyDataFrame } from "nodejs-polars";
+import type { Expr, LazyDataFrame } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import type { Typing } from "../columns/cells.js";
 import { parseNumber } from "../columns/numbers.js";
-import { ISO_DATE, ISO_TIME, likelyType } from "../columns/type-columns.js";
+import { isoReading } from "../columns/iso.js";
+import { likelyType } from "../columns/type-columns.js";
 import { fieldName, plainTypes, scanFields } from "./cells.js";
 import { CODE_START, countCodeStarts } from "./code-count.js";
 import { columnNames, type Layout } from "./layout.js";
@@ -60,18 +61,9 @@ function planText(
   text: Expr,
   sample: readonly string[],
 ): { value: Expr; misfits?: Expr } | undefined {
-  const pl = polars();
   if (sample.length === 0) return undefined;
   const type = likelyType(typing, sample);
   if (type === "text" || sample.some((cell) => parseNumber(cell)?.isCode)) return { value: text };
-  const checked = (pattern: RegExp, value: Expr) =>
-    sample.every((cell) => pattern.test(cell))
-      ? { value, misfits: text.isNotNull().and(value.isNull().or(text.str.contains(pattern).not())) }
-      : undefined;
-  const cast = (source: Expr, dtype: DataType) => source.cast(dtype, false);
-  return (
-    checked(/^(true|false|True|False|TRUE|FALSE)$/, text.str.toLowerCase().eq(pl.lit("true"))) ??
-    checked(ISO_DATE, cast(text, pl.Date)) ??
-    checked(ISO_TIME, cast(text.str.replace(" ", "T"), pl.Datetime("ms")))
-  );
+  const value = isoReading(sample)?.(text);
+  return value && { value, misfits: text.isNotNull().and(value.isNull()) };
 }

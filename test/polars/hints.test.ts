@@ -1,0 +1,34 @@
+import { expect, it } from "vitest";
+import { Builder } from "../../src/index.js";
+import { polarsHint } from "../../src/polars/hints.js";
+import { polars } from "../../src/polars/load.js";
+
+const pl = polars();
+const frame = pl.readCSV("count,text\n1,a\n2,b\n");
+const floats = pl.Series("x", [1, 3]);
+const untyped = (value: unknown) => value as Record<string, (...args: unknown[]) => unknown>;
+
+it.each<[string, () => unknown]>([
+  ["cast(pl.Float64).mul(2)", () => frame.getColumn("count").mul(2)],
+  ["toArray()[index]", () => pl.Series("d", [new Date(0)]).get(0)],
+  ["frame.select(expression)", () => untyped(floats).mul!(pl.col("x"))],
+  ["has no std()", () => untyped(floats).std!()],
+  ["collect it first", () => untyped(frame.lazy()).getColumn!("count")],
+  ['Did you mean "count"', () => frame.select(pl.col("cuont"))],
+  ['no column "z"', () => frame.getColumn("z")],
+  ["holds text", () => frame.select(pl.col("text").mul(2))],
+  ["equally long", () => floats.add(pl.Series("y", [1, 2, 3]))],
+  ["keep every digit", () => JSON.stringify(floats.cast(pl.UInt64).toArray())],
+])("a node that fails in polars is told: %s", async (advice, mistake) => {
+  const driver = new Builder().withModules({ mistake }).build();
+  await expect(driver.execute(["mistake"])).rejects.toThrow(advice);
+});
+
+it("gives advice that works", () => {
+  expect(frame.getColumn("count").cast(pl.Float64).mul(2).toArray()).toEqual([2, 4]);
+  expect(floats.toFrame().select(pl.col(floats.name).std()).row(0)[0]).toBeCloseTo(Math.SQRT2);
+});
+
+it("has nothing to say about other errors", () => {
+  expect([polarsHint(new Error("no")), polarsHint(undefined)]).toEqual([undefined, undefined]);
+});
