@@ -57,7 +57,7 @@ class Run {
     this.fanOuts = planFanOut(plan.steps);
     this.hooks = request.hooks ?? [];
     this.context = { graph, signal: request.signal };
-    this.recollection = request.memory?.recollect(request.adapter);
+    this.recollection = request.memory?.recollect(request);
     this.finished = this.runAll();
   }
 

@@ -22,6 +22,8 @@ export interface RunRequest {
   readonly adapter?: GraphAdapter;
   readonly hooks?: readonly LifecycleHooks[];
   readonly memory?: Memory;
+  /** A what-if run: its values are remembered, but do not count as the nodes' latest. */
+  readonly isAside?: boolean;
 }
 
 /** A value that comes from outside the nodes. `default`: none, so the parameter's default applies. */

@@ -50,6 +50,8 @@ export interface NodeStatus {
   readonly state: NodeState;
   /** How long its last run took. */
   readonly milliseconds?: number;
-  /** Why it is stale, or how it failed. */
+  /** Why it is stale, how it failed, or, if it is fresh, why it last ran. */
   readonly reason?: string;
+  /** Of a fresh value. */
+  readonly version?: string;
 }

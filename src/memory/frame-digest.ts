@@ -12,7 +12,7 @@ interface Native {
 const large = new WeakMap<object, { snapshot: DataFrame; schema: string; hash: string }>();
 
 export function frameBytes(value: Series | DataFrame): number {
-  return Number((value.inner() as Native).estimatedSize());
+  return Number((value as unknown as { inner(): Native }).inner().estimatedSize());
 }
 
 /** A large frame is hashed at most once. After that it is compared with a snapshot, which shares its buffers. */

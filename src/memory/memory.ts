@@ -1,7 +1,7 @@
 import { totalmem } from "node:os";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import type { GraphAdapter } from "../execution/adapter.js";
+import type { RunRequest } from "../execution/plan.js";
 import type { DiskCache } from "./disk-cache.js";
 import type { Entry } from "./entry.js";
 import { Fingerprints } from "./fingerprints.js";
@@ -9,12 +9,15 @@ import { Recollection } from "./recollection.js";
 
 export const DEFAULT_BUDGET = Math.min(2 * 2 ** 30, Math.floor(totalmem() / 4));
 const ENTRY_OVERHEAD = 600;
+const RETIRED = "retired";
 
 /** What is known of one computation, across the versions of its recipe. */
 export interface Dossier {
   readonly entries: Map<string, Entry>;
   /** The version that was last computed or reused. Its facts outlive it, to explain the next run. */
   latest?: Entry;
+  /** The latest before this one that had another value. */
+  previous?: Entry;
   lastFacts?: Entry["facts"];
   failure?: { readonly key: string; readonly message: string };
   /** The user asked for it to be computed again, so what the disk holds from before then does not count. */
@@ -60,9 +63,9 @@ export class Memory {
   }
 
   /** The view of this memory for one run. */
-  recollect(adapter?: GraphAdapter): Recollection {
+  recollect({ adapter, isAside = false }: Pick<RunRequest, "adapter" | "isAside">): Recollection {
     this.fingerprints.refresh();
-    return new Recollection(this, adapter);
+    return new Recollection(this, adapter, isAside);
   }
 
   dossierOf(identity: string): Dossier {
@@ -71,16 +74,27 @@ export class Memory {
     return dossier;
   }
 
-  use(dossier: Dossier, entry: Entry): void {
+  hasRun(identity: string): boolean {
+    return this.dossiers.get(identity)?.lastFacts !== undefined;
+  }
+
+  /** Counts uses of values, so that `Entry.usedAt` can be compared with other events. */
+  get now(): number {
+    return this.clock;
+  }
+
+  use(dossier: Dossier, entry: Entry, isAside: boolean): void {
     entry.usedAt = ++this.clock;
+    if (isAside || dossier.latest === entry) return;
+    if (dossier.latest && dossier.latest.version !== entry.version) dossier.previous = dossier.latest;
     dossier.latest = entry;
     dossier.lastFacts = entry.facts;
   }
 
-  keep(dossier: Dossier, key: string, entry: Entry): void {
-    this.discard(dossier, key);
+  keep(dossier: Dossier, key: string, entry: Entry, isAside: boolean): void {
+    this.retire(dossier, key);
     dossier.entries.set(key, entry);
-    this.use(dossier, entry);
+    this.use(dossier, entry, isAside);
     this.held += ENTRY_OVERHEAD;
   }
 
@@ -96,15 +110,33 @@ export class Memory {
     if (!entry) return;
     dossier.entries.delete(key);
     if (dossier.latest === entry) dossier.latest = undefined;
+    if (dossier.previous === entry) dossier.previous = undefined;
     this.held -= ENTRY_OVERHEAD + entry.bytes;
     this.releasedSinceCollection += entry.bytes;
   }
 
   forget(identity: string, reason: string): void {
     const dossier = this.dossierOf(identity);
-    for (const key of dossier.entries.keys()) this.discard(dossier, key);
+    for (const key of [...dossier.entries.keys()]) this.retire(dossier, key);
     dossier.failure = undefined;
     dossier.forgotten = { at: Date.now(), reason };
+  }
+
+  forgetAll(reason: string): void {
+    for (const [identity, dossier] of this.dossiers) {
+      dossier.latest = undefined;
+      if (dossier.lastFacts || dossier.entries.size > 0) this.forget(identity, reason);
+    }
+  }
+
+  /** The value is never reused again. If it is the latest, it stays to be compared with the next. */
+  private retire(dossier: Dossier, key: string): void {
+    const entry = dossier.entries.get(key);
+    if (!entry || entry !== dossier.latest) return this.discard(dossier, key);
+    if (key === RETIRED) return;
+    this.discard(dossier, RETIRED);
+    dossier.entries.delete(key);
+    dossier.entries.set(RETIRED, entry);
   }
 
   private keepToBudget(): void {

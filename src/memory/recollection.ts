@@ -43,6 +43,7 @@ export class Recollection {
   constructor(
     private readonly memory: Memory,
     private readonly adapter: GraphAdapter | undefined,
+    private readonly isAside: boolean,
   ) {}
 
   /** `depths`: how the arguments are spread over a fan-out, which decides the result as much as they do. */
@@ -72,8 +73,8 @@ export class Recollection {
     const entry = this.find(inquiry);
     if (!entry) return undefined;
     const { dossier, key } = inquiry;
-    if (dossier.entries.get(key) === entry) this.memory.use(dossier, entry);
-    else this.memory.keep(dossier, key, entry);
+    if (dossier.entries.get(key) === entry) this.memory.use(dossier, entry, this.isAside);
+    else this.memory.keep(dossier, key, entry, this.isAside);
     if (this.memory.disk && !entry.isOnDisk) this.writeToDisk(inquiry, entry);
     return entry;
   }
@@ -105,7 +106,7 @@ export class Recollection {
         dossier.failure = undefined;
         if (dossier.forgotten) dossier.forgotten.reason = undefined;
         if (isUsedUpByReading(value)) return (this.memory.discard(dossier, key), entry);
-        this.memory.keep(dossier, key, entry);
+        this.memory.keep(dossier, key, entry, this.isAside);
         this.memory.charge(entry, estimateBytes(value));
         this.writeToDisk(inquiry, entry);
         return entry;

@@ -10,7 +10,7 @@ import type { Held } from "./recollection.js";
 export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): Map<string, NodeStatus> {
   const plan = tracePlan(graph, request);
   const fanOuts = planFanOut(plan.steps);
-  const recollection = memory.recollect(request.adapter);
+  const recollection = memory.recollect(request);
   const statuses = new Map<string, NodeStatus>();
   const entries: (Held | undefined)[] = [];
   const heldBy = (source: Source) =>
@@ -37,7 +37,13 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
     }
     const inquiry = recollection.inquire(node, sources.map(heldBy) as Held[], fanOuts[index]?.depths);
     const entry: Entry | undefined = (entries[index] = recollection.find(inquiry));
-    if (entry) return { state: "fresh", milliseconds: entry.facts.milliseconds, reason: entry.facts.cause };
+    if (entry)
+      return {
+        state: "fresh",
+        milliseconds: entry.facts.milliseconds,
+        reason: entry.facts.cause,
+        version: entry.version,
+      };
     const { failure } = inquiry.dossier;
     if (failure?.key === inquiry.key) return { state: "failed", reason: failure.message };
     return lastFacts ? { state: "stale", milliseconds, reason: explainRun(inquiry) } : { state: "pending" };

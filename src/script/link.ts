@@ -78,8 +78,10 @@ export function link(
     }
     if (!isOwn && !links.outside.has(name))
       links.outside.set(name, locationAt(node.getSourceFile(), node.end).line);
-    const parent = outer.parent as ts.Node & { expression?: ts.Node; tag?: ts.Node };
-    const isCalled = (ts.isCallExpression(parent) && parent.expression === outer) || parent.tag === outer;
+    const { parent } = outer;
+    const isCalled =
+      (ts.isCallExpression(parent) && parent.expression === outer) ||
+      (ts.isTaggedTemplateExpression(parent) && parent.tag === outer);
     // Called as a property, it would get the scope as its `this`.
     rewrite(
       node,

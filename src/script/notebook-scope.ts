@@ -24,6 +24,9 @@ export interface FlowNames {
 export const parameterAdvice = (name: string): string =>
   `"${name}" is a node, so it has to be a parameter of the function that uses it.`;
 
+/** The id that importing the same thing gives, so that adding the import changes no fingerprint. */
+const providedId = (name: string) => (name === "pl" ? "nodejs-polars#default" : `cellflow#${name}`);
+
 const NO_FLOW: FlowNames = {
   definedAt: () => undefined,
   nodeNames: () => [],
@@ -94,7 +97,7 @@ export class NotebookScope {
       if (isNode(name)) return { kind: "fixed", id: "node", refusal: parameterAdvice(name) };
       const variable = this.variables.get(name);
       if (variable) return bindingOf(variable);
-      if (this.provided.has(name)) return { kind: "fixed", id: "cellflow" };
+      if (this.provided.has(name)) return { kind: "fixed", id: providedId(name) };
       const namespace = this.flow.namespace(name);
       return namespace ? { kind: "variable", value: namespace, slot: namespace } : lookupGlobal(name);
     };

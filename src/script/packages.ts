@@ -22,8 +22,8 @@ export function provideModule(specifier: string, load: () => object | Promise<ob
 export async function importPackage(specifier: string, directory: string): Promise<Imported> {
   const load = provided.get(specifier);
   const url = load || isBuiltin(specifier) ? specifier : await resolvePackage(specifier, directory);
-  const attributes = url.endsWith(".json") ? { with: { type: "json" } } : undefined;
-  const loaded = (await (load ? load() : import(url, attributes))) as Exports;
+  const importUrl = () => (url.endsWith(".json") ? import(url, { with: { type: "json" } }) : import(url));
+  const loaded = (await (load ?? importUrl)()) as Exports;
   const exports = load ? loaded : withCommonJsNames(loaded);
   return {
     exports: () => exports,

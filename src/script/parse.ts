@@ -57,3 +57,21 @@ export function refusingDeepNesting<T>(label: string, walk: () => T): T {
     );
   }
 }
+
+const UNTERMINATED_COMMENT = 1010;
+const UNTERMINATED_TEMPLATE = 1160;
+
+/** Whether `source` ends between two statements. If it ends inside a comment or template, `closer` ends that. */
+export function endOfCode(source: string): { isComplete: boolean; isTerminated: boolean; closer?: RegExp } {
+  const file = refusingDeepNesting("this cell", () => parseLoosely(source));
+  const codes = syntaxErrorsOf(file).map(({ code }) => code);
+  const last = file.statements.at(-1);
+  const isTerminated =
+    !last || source[last.end - 1] === ";" || ts.isFunctionDeclaration(last) || ts.isClassDeclaration(last);
+  const closer = codes.includes(UNTERMINATED_COMMENT)
+    ? /\*\//
+    : codes.includes(UNTERMINATED_TEMPLATE)
+      ? /`|\$\{/
+      : undefined;
+  return { isComplete: codes.length === 0, isTerminated, closer };
+}

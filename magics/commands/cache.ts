@@ -1,0 +1,68 @@
+import { relative, resolve } from "node:path";
+import { CellflowError, didYouMean } from "../../src/errors.js";
+import { DEFAULT_CACHE_DIRECTORY, DiskCache } from "../../src/memory/disk-cache.js";
+import { counted } from "../../src/render/report.js";
+import type { Magic } from "../magic.js";
+import type { Session } from "../session.js";
+import { unquote } from "../syntax/words.js";
+
+const UNITS = ["B", "KB", "MB", "GB", "TB"];
+
+function formatBytes(bytes: number): string {
+  const power = Math.min(UNITS.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  return `${Number((bytes / 1024 ** power).toFixed(1))} ${UNITS[power]}`;
+}
+
+function parseBytes(text: string): number {
+  const [, amount, unit = ""] = /^(\d+(?:\.\d+)?)([KMGT]?)i?B?$/i.exec(text) ?? [];
+  if (amount === undefined)
+    throw new CellflowError(`%cache budget takes a size, such as 500MB or 4GB${text && `, not "${text}"`}.`);
+  return Number(amount) * 1024 ** UNITS.indexOf(`${unit.toUpperCase()}B`);
+}
+
+const cacheIn = (session: Session, directory = DEFAULT_CACHE_DIRECTORY) =>
+  new DiskCache(resolve(session.evaluator.directory, directory), (note) => session.warn(note));
+
+const ACTIONS: Readonly<Record<string, (session: Session, argument: string | undefined) => void>> = {
+  on: (session, directory) => (session.memory.disk = cacheIn(session, directory)),
+  off: ({ memory }) => (memory.disk = undefined),
+  clear(session, directory) {
+    const disk = (directory === undefined && session.memory.disk) || cacheIn(session, directory);
+    const { entries } = disk.usage();
+    disk.clear();
+    session.memory.forgetAll("%cache clear asked for it");
+    session.say(`Forgot all values, and removed ${counted(entries, "file")} from the disk.`);
+  },
+  budget: ({ memory }, size = "") => (memory.budget = parseBytes(size)),
+};
+
+export const cache: Magic = {
+  kind: "line",
+  name: "cache",
+  usage: "[on [DIR] | off | clear [DIR] | budget SIZE]",
+  wordCount: [0, 3],
+  summary: "Also keeps values on disk, across restarts; or sets the memory budget.",
+  details: `The folder is ${DEFAULT_CACHE_DIRECTORY} unless given. clear forgets all values, in memory and on disk.`,
+  example: "%cache budget 500MB",
+  run({ words: [action, ...rest] }, session) {
+    if (action !== undefined && !Object.hasOwn(ACTIONS, action)) {
+      throw new CellflowError(
+        `%cache takes on, off, clear or budget, not "${action}".${didYouMean(action, Object.keys(ACTIONS))}`,
+      );
+    }
+    if (rest.length > (action === "budget" ? 2 : action === "off" ? 0 : 1)) {
+      throw new CellflowError(
+        `%cache ${action} does not know what to do with ${rest.at(-1)}. Put a path that has spaces in quotes.`,
+      );
+    }
+    if (action !== undefined)
+      ACTIONS[action]?.(session, rest.length > 0 ? unquote(rest.join("")) : undefined);
+    const { disk, bytes, budget } = session.memory;
+    const usage = disk?.usage();
+    const where = disk && (relative(session.evaluator.directory, disk.directory) || ".");
+    const onDisk = usage
+      ? `on disk in ${where}: ${counted(usage.entries, "value")}, ${formatBytes(usage.bytes)}`
+      : "the disk cache is off";
+    session.say(`In memory: ${formatBytes(bytes)} of ${formatBytes(budget)} · ${onDisk}`);
+  },
+};

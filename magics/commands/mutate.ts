@@ -1,0 +1,56 @@
+import { CellflowError } from "../../src/errors.js";
+import type { Magic } from "../magic.js";
+import { MODULE_FLAGS, runModuleCell } from "../module-cell.js";
+import { isIdentifier, namesIn } from "../syntax/words.js";
+
+export const mutate: Magic = {
+  kind: "cell",
+  name: "mutate",
+  usage: "NODE... as NAME",
+  summary: "Changes a node: the cell's last expression is its new value.",
+  details:
+    "The old value is `it`, and also the node's name. Other nodes that the cell names become dependencies.\nIt is a module called NAME, so running it again replaces it, and %drop NAME takes it back.",
+  flags: MODULE_FLAGS,
+  example: "%%mutate price as discount\nit * 0.9",
+  async run(call, session) {
+    const [as, name = ""] = call.words.slice(-2);
+    const targets = [...new Set(namesIn(call.words.slice(0, -2)))];
+    if (as !== "as" || targets.length === 0) {
+      throw new CellflowError(
+        `A mutation needs a target and a name, by which it is replaced or dropped: %%mutate ${call.words.find((word) => word !== "as") ?? "NODE"} as NAME`,
+      );
+    }
+    if (!isIdentifier(name))
+      throw new CellflowError(`"${name}" cannot be a mutation's name. Use letters, digits and _.`);
+    const { graph } = session.flow;
+    const { scope } = session.evaluator;
+    if (graph.nodes.get(name)?.module === name) {
+      throw new CellflowError(
+        `"${name}" is the name of a module that defines nodes, which this cell would replace. Give the mutation another name.`,
+      );
+    }
+    // What nothing else explains is an input, so that a slip is reported with its near misses.
+    const isDependency = (used: string) => {
+      const isTaken =
+        scope.provided.has(used) ||
+        scope.forModules.isBuiltIn(used) ||
+        scope.flow.namespace(used) !== undefined;
+      if (scope.variables.has(used))
+        return (
+          scope.meansNode(used) ||
+          (!graph.nodes.has(used) && used in { ...graph.config, ...session.flow.inputs })
+        );
+      return graph.nodes.has(used) || !(isTaken || used in globalThis);
+    };
+    const { mutatorSource } = await import("../syntax/mutator.js");
+    const source = mutatorSource({
+      body: call.body,
+      line: call.line,
+      label: session.request.label,
+      name,
+      targets,
+      isDependency,
+    });
+    await runModuleCell(call, session, { name, source });
+  },
+};

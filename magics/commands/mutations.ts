@@ -1,0 +1,79 @@
+import { CellflowError, describeLocation } from "../../src/errors.js";
+import { listBundle, type ListCell } from "../../src/render/report.js";
+import { requireModule, withModule, withoutModules } from "../flow/state.js";
+import { stepsOf } from "../flow/steps.js";
+import type { Call, Magic } from "../magic.js";
+import { requireNodes } from "../results.js";
+import type { Session } from "../session.js";
+import { unquote } from "../syntax/words.js";
+import { stateCell } from "./flow.js";
+
+function move({ flags }: Call, session: Session): void {
+  const side = flags.has("before") ? "before" : "after";
+  const [name, otherName] = [flags.get("move")?.[0], flags.get(side)?.[0]];
+  if (name === undefined || otherName === undefined || (flags.has("before") && flags.has("after"))) {
+    throw new CellflowError("Write %mutations --move MODULE --before OTHER, or --after OTHER.");
+  }
+  const [module, other] = [
+    requireModule(session.flow.state, unquote(name)),
+    requireModule(session.flow.state, unquote(otherName)),
+  ];
+  if (module === other) throw new CellflowError(`"${module.name}" cannot be moved ${side} itself.`);
+  const rest = withoutModules(session.flow.state, [module.name]);
+  const place = rest.modules.indexOf(other) + (side === "after" ? 1 : 0);
+  session.change(withModule(rest, module, place), `Moved ${module.name} ${side} ${other.name}`);
+}
+
+export const mutations: Magic = {
+  kind: "line",
+  name: "mutations",
+  usage: "[NODE...]",
+  summary: "Lists the steps of mutated nodes in the order in which they apply, or changes that order.",
+  flags: {
+    move: { value: "MODULE", help: "the module to move" },
+    before: { value: "MODULE", help: "put it just before this one" },
+    after: { value: "MODULE", help: "put it just after this one" },
+  },
+  example: "%mutations price",
+  async run(call, session) {
+    if (call.flags.size > 0) move(call, session);
+    await session.refreshOrWarn();
+    const { graph, state } = session.flow;
+    const asked = requireNodes(call.words, session);
+    const mutated = graph.mutations.flatMap(({ node }) => graph.nodes.get(node ?? "")?.partOf ?? []);
+    const targets = asked.length > 0 ? asked : [...new Set(mutated)];
+    const statuses = session.statuses(targets);
+    const rows: ListCell[][] = targets.flatMap((target) =>
+      stepsOf(graph, target)
+        .slice(1)
+        .map(({ name, functionName, module, location }, index) => [
+          target,
+          index + 1,
+          functionName,
+          module,
+          location && describeLocation(location),
+          stateCell(statuses.get(name)),
+        ]),
+    );
+    for (const { target, functionName, module, location, state: standing } of graph.mutations) {
+      if (standing === "applied" || (asked.length > 0 && !asked.includes(target))) continue;
+      rows.push([
+        target,
+        undefined,
+        functionName,
+        module,
+        location && describeLocation(location),
+        { text: standing === "waiting" ? "waits for its target" : "left out by config", tone: "warning" },
+      ]);
+    }
+    const disabled = state.modules.filter(({ isEnabled }) => !isEnabled).map(({ name }) => name);
+    const caption = disabled.length > 0 ? `Disabled: ${disabled.join(", ")}.` : undefined;
+    if (rows.length === 0)
+      return session.say(
+        `${asked.length > 0 ? `Nothing mutates ${asked.join(", ")}.` : "There are no mutations."} ${caption ?? ""}`.trim(),
+      );
+    session.host.display(
+      listBundle({ columns: ["node", "step", "function", "module", "where", "state"], rows, caption }),
+    );
+  },
+};

@@ -1,0 +1,44 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { CellflowError, messageOf } from "../../src/errors.js";
+import type { Magic } from "../magic.js";
+import { unquote } from "../syntax/words.js";
+
+const QUIET = { npm_config_audit: "false", npm_config_fund: "false", npm_config_update_notifier: "false" };
+
+/** A kernel may have no PATH, so the npm that came with this Node goes first. No shell is involved. */
+function npmCommand(): [string, ...string[]] {
+  const bin = dirname(process.execPath);
+  const script = [bin, join(bin, "../lib")]
+    .map((root) => join(root, "node_modules/npm/bin/npm-cli.js"))
+    .find(existsSync);
+  return script ? [process.execPath, script] : ["npm"];
+}
+
+export const npm: Magic = {
+  kind: "line",
+  name: "npm",
+  usage: "install PACKAGE...",
+  passesFlagsOn: true,
+  summary: "Runs npm in the notebook's folder.",
+  details: "A package that has already been imported keeps its version until the kernel restarts.",
+  example: "%npm --version",
+  async run({ words }, { evaluator, signal }) {
+    if (words.length === 0) throw new CellflowError("%npm needs a command, as in %npm install d3-array.");
+    const [command, ...first] = npmCommand();
+    const PATH = [dirname(process.execPath), process.env.PATH].filter(Boolean).join(delimiter);
+    const options = { cwd: evaluator.directory, env: { ...QUIET, ...process.env, PATH }, signal };
+    const child = spawn(command, [...first, ...words.map(unquote)], {
+      ...options,
+      stdio: ["ignore", "pipe", "pipe"],
+    });
+    child.stdout.setEncoding("utf8").on("data", (text: string) => process.stdout.write(text));
+    child.stderr.setEncoding("utf8").on("data", (text: string) => process.stderr.write(text));
+    const [code] = (await once(child, "close").catch((error: unknown) => {
+      throw new CellflowError(`Could not run npm: ${messageOf(error)}`);
+    })) as [number | null];
+    if (code !== 0) throw new CellflowError(`npm ${words[0]} failed, with the exit code ${code}.`);
+  },
+};

@@ -1,0 +1,120 @@
+import { CellflowError, didYouMean } from "../../src/errors.js";
+import { consumersOf } from "../../src/graph/queries.js";
+import { declaredConfig } from "../../src/modifiers/declared-config.js";
+import { listBundle } from "../../src/render/report.js";
+import { brief } from "../../src/render/text.js";
+import { deriveFlow, refuseIdleSettings, type Flow } from "../flow/flow.js";
+import { withHeld, type Setting, type SettingKind } from "../flow/state.js";
+import type { Magic } from "../magic.js";
+import type { Session } from "../session.js";
+import { readSettings } from "../syntax/settings.js";
+import { namesIn } from "../syntax/words.js";
+
+export function settingsBundle(flow: Flow, settings: readonly Setting[]) {
+  const noteOn = (setting: Setting) => {
+    if (!flow.idle.includes(setting)) return undefined;
+    return {
+      text: setting.kind === "input" ? "a node took over" : "waits for its node",
+      tone: "warning" as const,
+    };
+  };
+  const rows = settings.map((setting) => [
+    setting.key,
+    setting.kind,
+    brief(setting.value),
+    setting.by,
+    noteOn(setting),
+  ]);
+  return listBundle({ title: "Settings", columns: ["key", "as", "value", "set by", ""], rows });
+}
+
+function clear(session: Session, kind: SettingKind, magic: string, keys: readonly string[]): void {
+  const { state, settings } = session.flow;
+  const own = state.held.filter((setting) => setting.kind === kind);
+  for (const key of keys.filter((wanted) => !own.some((setting) => setting.key === wanted))) {
+    const other = settings.find((setting) => setting.key === key);
+    const hint = other
+      ? ` It is set by ${other.by}.`
+      : didYouMean(
+          key,
+          own.map((setting) => setting.key),
+        );
+    throw new CellflowError(`${magic} does not hold "${key}".${hint}`);
+  }
+  const cleared = own.filter(({ key }) => keys.length === 0 || keys.includes(key));
+  if (cleared.length === 0) return session.say(`${magic} holds nothing.`);
+  session.change(
+    { ...state, held: state.held.filter((setting) => !cleared.includes(setting)) },
+    `Cleared ${kind} ${cleared.map(({ key }) => key).join(", ")}`,
+  );
+}
+
+/** A setting may come before the module that uses it, so an unused one is only remarked on if it looks like a slip. */
+function slips({ graph }: Flow, settings: readonly Setting[]): string[] {
+  const declared = declaredConfig(graph.modules);
+  const wanted = [...consumersOf(graph).keys(), ...declared.keys()].filter((name) => !graph.nodes.has(name));
+  return settings.flatMap(({ kind, key, value }) => {
+    const values = kind === "config" ? declared.get(key) : undefined;
+    if (values?.length && !values.includes(value))
+      return `the modules name only ${values.map((each) => brief(each)).join(", ")} for ${key}`;
+    if (kind === "input" && declared.has(key))
+      return `${key} chooses variants only as config: %config ${key}=…`;
+    const hint = wanted.includes(key) || graph.nodes.has(key) ? "" : didYouMean(key, wanted);
+    return hint ? `nothing uses ${key} yet.${hint}` : [];
+  });
+}
+
+function settingMagic(kind: SettingKind, name: string, summary: string, example: string): Magic {
+  return {
+    kind: "line",
+    name,
+    usage: "[SETTING...]",
+    summary,
+    details:
+      "A setting is key=value, an object, or the name of a variable that holds one. It holds until it is changed or cleared.\nWith no settings, lists those in force.",
+    flags: { clear: { value: "[KEY...]", help: "remove these keys, or all" } },
+    example,
+    async run({ words, flags }, session) {
+      const given = await readSettings(words, session);
+      const keys = flags.get("clear");
+      if (keys) clear(session, kind, `%${name}`, namesIn(keys));
+      if (words.length === 0) {
+        const current = session.flow.settings.filter((setting) => setting.kind === kind);
+        if (!keys && current.length > 0) session.host.display(settingsBundle(session.flow, current));
+        else if (!keys) session.say(`No ${name} set.`);
+        return;
+      }
+      const at = session.evaluator.scope.tick();
+      const settings = [...given].map(([key, value]) => ({
+        kind,
+        key,
+        value,
+        at,
+        by: `%${name} in ${session.request.label}`,
+      }));
+      const flow = deriveFlow(withHeld(session.flow.state, settings), session.flow);
+      refuseIdleSettings(flow, settings);
+      const heading = `Set ${kind} ${settings.map(({ key, value }) => `${key}=${brief(value, 30)}`).join(", ")}`;
+      session.tell(session.commit(flow, heading), undefined, slips(flow, settings));
+    },
+  };
+}
+
+export const config = settingMagic(
+  "config",
+  "config",
+  "Sets config, which chooses variants and also fills parameters.",
+  "%config region=US",
+);
+export const inputs = settingMagic(
+  "input",
+  "inputs",
+  "Sets inputs: values for the parameters that no node fills.",
+  '%inputs units=30 label="week 1"',
+);
+export const overrides = settingMagic(
+  "override",
+  "overrides",
+  "Gives nodes fixed values in place of running them.",
+  "%overrides price=5",
+);

@@ -1,0 +1,93 @@
+import { describeLocation } from "../../src/errors.js";
+import type { NodeStatus } from "../../src/graph/graph.js";
+import type { FlowNode } from "../../src/graph/node.js";
+import { formatDuration, listBundle, listed } from "../../src/render/report.js";
+import { stepsOf } from "../flow/steps.js";
+import type { Magic } from "../magic.js";
+import { requireNodes } from "../results.js";
+import type { Session } from "../session.js";
+
+const placeOf = ({ module, location }: FlowNode) =>
+  `module ${module}${location ? ` (${describeLocation(location)})` : ""}`;
+
+function standing({ state, reason, milliseconds }: NodeStatus = { state: "pending" }): string {
+  if (state === "fresh")
+    return `fresh${reason ? `; it last ran, in ${formatDuration(milliseconds ?? 0)}, because ${reason}` : ""}`;
+  if (state === "pending") return `not computed${reason ? `; ${reason}` : ""}`;
+  return state === "failed" ? `failed: ${reason}` : `${state}, because ${reason}`;
+}
+
+function factsOf(name: string, session: Session): [string, string | undefined][] {
+  const { graph, settings } = session.flow;
+  const statuses = session.statuses([name]);
+  const node = graph.nodes.get(name) as FlowNode;
+  const steps = stepsOf(graph, name);
+  const first = steps[0] ?? node;
+  const parts = new Set([
+    name,
+    ...[...graph.nodes.values()].filter(({ partOf }) => partOf === name).map((part) => part.name),
+  ]);
+  const needs = [...parts]
+    .flatMap((part) => graph.nodes.get(part)?.dependencies ?? [])
+    .map((edge) => edge.name)
+    .filter((each) => !parts.has(each));
+  const sourceOf = (need: string) => {
+    const setting = settings.findLast(
+      ({ key, kind }) => key === need && (kind !== "input" || !graph.nodes.has(need)),
+    );
+    if (setting) return `${need} (${setting.kind}, set by ${setting.by})`;
+    return graph.nodes.has(need)
+      ? need
+      : `${need} (${session.evaluator.scope.variables.has(need) ? "variable" : "not given"})`;
+  };
+  // The first stale node upstream has the real reason. Those below it only wait for it.
+  const [origin, cause] =
+    [...statuses].find(([, { state }]) => state === "stale" || state === "failed") ?? [];
+  const isOwnCause = origin === name || origin === steps.at(-1)?.name;
+  return [
+    ["defined", `${first.functionName} in ${placeOf(first)}`],
+    ["doc", first.doc],
+    [
+      "variant",
+      first.configKeys?.length ? `chosen by ${first.configKeys.map(sourceOf).join(", ")}` : undefined,
+    ],
+    [
+      "shadows",
+      listed(
+        graph.shadowings.filter((each) => each.node === name).map(({ module }) => `the one in ${module}`),
+      ),
+    ],
+    ["needs", listed([...new Set(needs)].map(sourceOf), 20)],
+    ...steps
+      .slice(1)
+      .map((step, index): [string, string] => [
+        `step ${index + 1}`,
+        `${step.functionName}, a ${step.role === "mutation" ? "mutation" : "pipe step"} in ${placeOf(step)}`,
+      ]),
+    ["state", standing(statuses.get(name))],
+    [
+      "cause",
+      cause && !isOwnCause && statuses.get(name)?.state !== "fresh"
+        ? `${origin} is ${standing(cause)}`
+        : undefined,
+    ],
+  ];
+}
+
+export const why: Magic = {
+  kind: "line",
+  name: "why",
+  usage: "NODE...",
+  wordCount: [1, Infinity],
+  summary: "Tells where a node is defined, what it shadows, its steps, and why it last ran or is stale.",
+  example: "%why revenue",
+  async run({ words }, session) {
+    await session.refreshOrWarn();
+    for (const name of requireNodes(words, session)) {
+      const rows = factsOf(name, session).flatMap(([label, text]) =>
+        text ? [[{ text: label, tone: "quiet" as const }, text]] : [],
+      );
+      session.host.display(listBundle({ columns: [name, ""], rows }));
+    }
+  },
+};

@@ -1,0 +1,95 @@
+import { CellflowError, didYouMean } from "../../src/errors.js";
+import { buildGraph } from "../../src/graph/build.js";
+import type { Graph } from "../../src/graph/graph.js";
+import { consumersOf } from "../../src/graph/queries.js";
+import { slotOf, type FlowState, type LiveModule, type Setting, type SettingKind } from "./state.js";
+
+type Values = Readonly<Record<string, unknown>>;
+
+/** The dataflow that a state gives. */
+export interface Flow {
+  readonly state: FlowState;
+  readonly graph: Graph;
+  readonly inputs: Values;
+  readonly overrides: Values;
+  /** For each key, the setting that wins. */
+  readonly settings: readonly Setting[];
+  /** Those of `settings` that have no effect for now: an input that a node took over, an override of nothing. */
+  readonly idle: readonly Setting[];
+}
+
+export const isInFlow = (module: LiveModule): boolean => module.isEnabled && module.role === "flow";
+
+/** Throws if the modules do not build. `previous` only saves time. */
+export function deriveFlow(state: FlowState, previous?: Flow): Flow {
+  const live = state.modules.filter(isInFlow);
+  const all = [...state.held, ...live.flatMap((module) => module.settings)].sort((a, b) => a.at - b.at);
+  const settings = [...new Map(all.map((setting) => [slotOf(setting), setting])).values()];
+  const valuesOf = (kind: SettingKind, some: readonly Setting[]) =>
+    Object.fromEntries(some.filter((setting) => setting.kind === kind).map(({ key, value }) => [key, value]));
+
+  const modules = live.flatMap(({ builder, evaluated }) =>
+    builder ? [...builder.modules, evaluated.module] : evaluated.module,
+  );
+  const config = valuesOf("config", settings);
+  const graph = buildGraph(modules, {
+    config,
+    allowModuleOverrides: true,
+    allowWaitingMutations: true,
+    previous: previous?.graph,
+  });
+  const idle = settings.filter(({ kind, key }) =>
+    kind === "input" ? graph.nodes.has(key) : kind === "override" && !isKnownName(graph, key),
+  );
+  const active = settings.filter((setting) => !idle.includes(setting));
+  return {
+    state,
+    graph,
+    settings,
+    idle,
+    inputs: valuesOf("input", active),
+    overrides: valuesOf("override", active),
+  };
+}
+
+/** The flow of one module alone, with only its own settings. */
+export const isolatedFlow = (module: LiveModule): Flow =>
+  deriveFlow({ held: [], modules: [{ ...module, role: "flow", isEnabled: true }] });
+
+/** A node, a config key, or something that a node needs. */
+export function isKnownName(graph: Graph, name: string): boolean {
+  return graph.nodes.has(name) || Object.hasOwn(graph.config, name) || consumersOf(graph).has(name);
+}
+
+/** A setting that is already idle when it is made is a mistake, though one that falls idle later just waits. */
+export function refuseIdleSettings(flow: Flow, made: readonly Setting[]): void {
+  for (const { kind, key } of made.filter((setting) => flow.idle.includes(setting))) {
+    throw new CellflowError(
+      kind === "input"
+        ? `The input "${key}" has the name of a node. To replace the node's value, write %overrides ${key}=…`
+        : `There is no node "${key}" to override.${didYouMean(key, flow.graph.nodes.keys())}`,
+    );
+  }
+}
+
+/** The names that the user thinks of as nodes: no steps, checks or plumbing. */
+export function mainNodes(graph: Graph): string[] {
+  return [...graph.nodes.values()]
+    .filter((node) => !node.partOf && node.role !== "support")
+    .map(({ name }) => name);
+}
+
+/** What `--execute` runs by default: the module's own nodes, and those that it mutates. */
+export function outputsOf(graph: Graph, module: string): string[] {
+  const own = graph.modules.find(({ name }) => name === module);
+  const isOnlyMutators = own?.functions.every(({ name }) =>
+    graph.mutations.some((m) => m.module === module && m.functionName === name),
+  );
+  const nodes = isOnlyMutators
+    ? []
+    : mainNodes(graph).filter((name) => graph.nodes.get(name)?.module === module);
+  const mutated = graph.mutations.flatMap((m) =>
+    m.module === module && m.node ? (graph.nodes.get(m.node)?.partOf ?? m.target) : [],
+  );
+  return [...new Set([...nodes, ...mutated])];
+}

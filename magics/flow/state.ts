@@ -1,0 +1,94 @@
+// What the user has told the notebook, as an immutable value. All else is derived from it, so a change that
+// fails leaves no trace, and undoing is going back to an earlier value.
+import type { BuilderParts } from "../../src/driver/builder.js";
+import { CellflowError, didYouMean } from "../../src/errors.js";
+import type { EvaluatedModule } from "./evaluated-module.js";
+
+export type SettingKind = "config" | "input" | "override";
+
+export interface Setting {
+  readonly kind: SettingKind;
+  readonly key: string;
+  readonly value: unknown;
+  /** On the scope's clock. For one key, the latest wins. */
+  readonly at: number;
+  /** The magic or the module that set it, for the user. */
+  readonly by: string;
+  /** The part of a module built over several cells that set it. */
+  readonly part?: string;
+}
+
+/** A cell that gave a module, or a part of one. */
+export interface ModuleCell {
+  /** As the user wrote it, magic and all. */
+  readonly text: string;
+  /** The TypeScript, on the lines that it has in the cell. */
+  readonly source: string;
+  readonly label: string;
+  readonly cellId?: string;
+  /** Its ID, for `%%incr_cell_to_module`. */
+  readonly part?: string;
+}
+
+export interface LiveModule {
+  readonly name: string;
+  /** One, unless it is built over several cells. */
+  readonly cells: readonly ModuleCell[];
+  readonly evaluated: EvaluatedModule;
+  /** `isolated`: a dataflow of its own. `library`: only there to be imported. */
+  readonly role: "flow" | "isolated" | "library";
+  readonly isEnabled: boolean;
+  /** On the scope's clock. */
+  readonly definedAt: number;
+  readonly settings: readonly Setting[];
+  readonly builder?: BuilderParts;
+  /** The versions that other cells gave it, latest last, to fall back on when its cell is deleted. */
+  readonly fallbacks: readonly LiveModule[];
+}
+
+export interface FlowState {
+  /** In order of first registration. */
+  readonly modules: readonly LiveModule[];
+  /** From `%config`, `%inputs` and `%overrides`. */
+  readonly held: readonly Setting[];
+}
+
+export const EMPTY_STATE: FlowState = { modules: [], held: [] };
+
+export const findModule = (state: FlowState, name: string): LiveModule | undefined =>
+  state.modules.find((module) => module.name === name);
+
+export function requireModule(state: FlowState, name: string): LiveModule {
+  const found = findModule(state, name);
+  if (found) return found;
+  const owner = state.modules.findLast(({ evaluated }) =>
+    evaluated.module.functions.some((listed) => listed.name === name),
+  );
+  const names = state.modules.map((module) => module.name);
+  const hint = owner
+    ? ` It is a function of the module "${owner.name}".`
+    : didYouMean(name, names) || " %flow lists the modules.";
+  throw new CellflowError(`There is no module "${name}".${hint}`);
+}
+
+/** In the place of the module of its name; failing that at `place`, or at the end. */
+export function withModule(state: FlowState, module: LiveModule, place = state.modules.length): FlowState {
+  const index = state.modules.findIndex(({ name }) => name === module.name);
+  return {
+    ...state,
+    modules: index < 0 ? state.modules.toSpliced(place, 0, module) : state.modules.with(index, module),
+  };
+}
+
+export function withoutModules(state: FlowState, names: readonly string[]): FlowState {
+  return { ...state, modules: state.modules.filter(({ name }) => !names.includes(name)) };
+}
+
+/** Config and inputs compete for a key. Overrides stand apart. */
+export const slotOf = ({ kind, key }: Setting): string =>
+  `${kind === "override" ? "override" : "value"} ${key}`;
+
+export function withHeld(state: FlowState, settings: readonly Setting[]): FlowState {
+  const replaced = new Set(settings.map(slotOf));
+  return { ...state, held: [...state.held.filter((setting) => !replaced.has(slotOf(setting))), ...settings] };
+}

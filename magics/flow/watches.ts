@@ -1,0 +1,97 @@
+import { messageOf } from "../../src/errors.js";
+import { uniqueName } from "../../src/hash.js";
+import type { MimeBundle } from "../../src/render/bundle.js";
+import { noteBundle } from "../../src/render/report.js";
+import type { Session } from "../session.js";
+import type { Flow } from "./flow.js";
+
+interface Watch {
+  readonly id: string;
+  /** What it shows, to tell a new watch that replaces it when the front end sends no cell ids. */
+  readonly key: string;
+  readonly cellId: string | undefined;
+  readonly nodes: readonly string[];
+  readonly draw: () => Promise<MimeBundle>;
+  shown?: {
+    readonly flow: Flow;
+    readonly versions: string;
+    readonly isFresh: boolean;
+    readonly text: string;
+  };
+}
+
+const STOPPED = "This output is no longer kept up to date.";
+
+/** The outputs that are updated in place. */
+export class Watches {
+  private watches: Watch[] = [];
+
+  constructor(private readonly session: Session) {}
+
+  async add(key: string, nodes: readonly string[], draw: Watch["draw"]): Promise<void> {
+    const watch: Watch = { id: uniqueName(), key, nodes, draw, cellId: this.session.request.cellId };
+    await this.show(watch);
+    this.stop((other) => other.key === key && other.cellId === undefined);
+    this.watches.push(watch);
+  }
+
+  /** An output that would otherwise go stale unseen is replaced by a note. Returns how many there were. */
+  stop(picks: (watch: Watch) => boolean = () => true): number {
+    const stopped = this.watches.filter(picks);
+    this.watches = this.watches.filter((watch) => !stopped.includes(watch));
+    for (const { id } of stopped) this.session.host.display(noteBundle(STOPPED), { id, update: true });
+    return stopped.length;
+  }
+
+  /** The cells are deleted or running again, so their outputs are gone. */
+  forgetCells(cellIds: readonly (string | undefined)[]): void {
+    this.watches = this.watches.filter(({ cellId }) => cellId === undefined || !cellIds.includes(cellId));
+  }
+
+  async update(): Promise<void> {
+    if (this.watches.length === 0) return;
+    const { signal } = this.session;
+    const failure = await this.session.refresh().then(
+      () => undefined,
+      (error: unknown) => ({ error }),
+    );
+    for (const watch of this.watches) {
+      if (signal?.aborted) return;
+      const { flow, versions, isFresh } = this.standing(watch);
+      if (failure || versions !== watch.shown?.versions || (flow !== watch.shown.flow && !isFresh))
+        await this.show(watch, failure);
+    }
+  }
+
+  private standing({ nodes }: Watch) {
+    const statuses = this.session.statuses(nodes);
+    const own = nodes.map((name) => statuses.get(name));
+    // An input has no status, and a failure may lie upstream.
+    const { variables } = this.session.evaluator.scope;
+    const { fingerprints } = this.session.memory;
+    const isFresh = own.every((status) => status?.version !== undefined);
+    const upstream = isFresh
+      ? []
+      : [
+          ...statuses.values(),
+          ...nodes.map(
+            (name) => variables.has(name) && fingerprints.of([this.session.evaluator.peek(name)]).hash,
+          ),
+        ];
+    return {
+      flow: this.session.flow,
+      isFresh,
+      versions: JSON.stringify([own.map((status) => status?.version), upstream]),
+    };
+  }
+
+  private async show(watch: Watch, failure?: { error: unknown }): Promise<void> {
+    const { signal, host } = this.session;
+    const explain = (error: unknown) => noteBundle(messageOf(error), "warning");
+    const bundle = failure ? explain(failure.error) : await watch.draw().catch(explain);
+    signal?.throwIfAborted();
+    const text = JSON.stringify(bundle);
+    if (text !== watch.shown?.text) host.display(bundle, { id: watch.id, update: watch.shown !== undefined });
+    watch.shown = { ...this.standing(watch), text, ...(failure && { versions: "" }) };
+  }
+}

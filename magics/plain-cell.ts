@@ -1,0 +1,100 @@
+import { types } from "node:util";
+import { listed } from "../src/render/text.js";
+import type { Program } from "../src/script/program.js";
+import type { NotebookScope } from "../src/script/notebook-scope.js";
+import type { CellResult } from "./host.js";
+import type { Session } from "./session.js";
+
+/** Runs TypeScript whose declarations become the notebook's variables. `whenCompiled` runs if it parses. */
+export async function runPlainCode(
+  session: Session,
+  source: string,
+  whenCompiled?: () => Promise<void>,
+): Promise<CellResult> {
+  const { evaluator, signal } = session;
+  const { label } = session.request;
+  const program = await evaluator.compile("plain", source, label);
+  await whenCompiled?.();
+  const declared = [
+    ...program.declared,
+    ...program.imports.flatMap(({ names }) => names.map(({ local }) => local)),
+  ];
+  const { nodes, reads } = namesNeeded(program, new Set(declared), evaluator.scope);
+  if (nodes.length > 0 || reads.includes("flow")) await session.refresh();
+  if (nodes.length > 0) session.nodeValues = await session.compute(nodes);
+  signal?.throwIfAborted();
+
+  const hidden = declared.filter((name) => session.flow.graph.nodes.has(name));
+  const instance = evaluator.instantiate(program);
+  let isOver = false;
+  const end = (succeeded: boolean) => {
+    if (isOver) return;
+    isOver = true;
+    evaluator.settle(succeeded);
+    if (!succeeded && hidden.length > 0) evaluator.scope.rerank();
+    session.memory.fingerprints.touch({
+      script: instance,
+      reads: reads.filter((name) => !declared.includes(name)),
+    });
+  };
+  // An interrupt ends running code without its `finally` blocks.
+  const abandon = () => end(false);
+  signal?.addEventListener("abort", abandon);
+  let value: unknown;
+  try {
+    await instance.run();
+    signal?.throwIfAborted();
+    if (program.statements.length > 0) session.plainCells.push({ label, source });
+    value =
+      types.isPromise(instance.result) && !program.endsInAssignment ? await instance.result : instance.result;
+    end(true);
+  } finally {
+    end(false);
+    instance.result = undefined;
+    signal?.removeEventListener("abort", abandon);
+  }
+
+  if (hidden.length > 0)
+    session.say(`In plain cells ${listed(hidden)} is now your variable. The flow keeps its node.`);
+  if (
+    nodes.length > 0 &&
+    program.statements.some(({ declares, writes }) => declares.length + writes.length > 0)
+  )
+    warnIfOutdated(session, nodes);
+  return { value };
+}
+
+export function evaluateExpression(session: Session, source: string): Promise<CellResult> {
+  return runPlainCode(session, `(${source}\n)`);
+}
+
+/** All that running the code may read, through its own functions and those of earlier cells; and the nodes among it. */
+function namesNeeded(
+  program: Program,
+  declared: ReadonlySet<string>,
+  scope: NotebookScope,
+): { reads: string[]; nodes: string[] } {
+  const own = new Map(
+    program.statements.flatMap(({ declares, readsLater }) => declares.map((name) => [name, readsLater])),
+  );
+  const reads = new Set(program.statements.flatMap(({ readsNow }) => readsNow));
+  const nodes: string[] = [];
+  for (const name of reads) {
+    if (!declared.has(name) && scope.meansNode(name)) nodes.push(name);
+    else for (const next of own.get(name) ?? scope.variables.get(name)?.readsLater ?? []) reads.add(next);
+  }
+  return { reads: [...reads], nodes };
+}
+
+/** Nodes are computed before the cell runs, so the cell itself may have changed what they rest on. */
+function warnIfOutdated(session: Session, nodes: readonly string[]): void {
+  const statuses = session.statuses(nodes);
+  const isAlwaysStale = [...statuses.keys()].some(
+    (name) => session.flow.graph.nodes.get(name)?.cache === "recompute",
+  );
+  const outdated = nodes.filter((name) => statuses.get(name)?.state === "stale");
+  if (outdated.length === 0 || isAlwaysStale) return;
+  session.warn(
+    `${listed(outdated)} was computed before this cell ran, and the cell changed what it rests on. Read it in a later cell, or write await flow.execute([…]).`,
+  );
+}

@@ -1,0 +1,163 @@
+// Registering a module is one transaction: nothing changes until its code has run and the flow has built.
+import type { BuilderParts } from "../src/driver/builder.js";
+import { CellflowError, didYouMean } from "../src/errors.js";
+import { parameterAdvice } from "../src/script/notebook-scope.js";
+import type { Program } from "../src/script/program.js";
+import { compileModule, evaluateModule } from "./flow/evaluated-module.js";
+import {
+  deriveFlow,
+  isolatedFlow,
+  mainNodes,
+  outputsOf,
+  refuseIdleSettings,
+  type Flow,
+} from "./flow/flow.js";
+import { retireCells } from "./flow/retire.js";
+import { findModule, withModule, type LiveModule, type ModuleCell, type Setting } from "./flow/state.js";
+import type { Outcome, Session } from "./session.js";
+
+export interface Registration {
+  /** By default, its first function's. */
+  readonly name?: string;
+  readonly source: string;
+  readonly part?: string;
+  readonly role?: LiveModule["role"];
+  readonly settings?: readonly Omit<Setting, "at" | "by">[];
+  readonly builder?: BuilderParts;
+  /** Throws if the rest of the cell cannot go on with this flow. */
+  readonly check?: (flow: Flow, name: string) => void;
+}
+
+export interface Registered {
+  readonly module: LiveModule;
+  /** The flow that it is part of: the notebook's, or its own. */
+  readonly flow: Flow;
+  readonly outcome: Outcome;
+  readonly afterwords: readonly string[];
+}
+
+export async function registerModule(session: Session, registration: Registration): Promise<Registered> {
+  const { source, part, role = "flow", builder } = registration;
+  const { code: text, label, cellId } = session.request;
+  const cell: ModuleCell = { text, source, label, cellId, part };
+  const earlier =
+    registration.name === undefined ? undefined : findModule(session.flow.state, registration.name);
+  const cells = part === undefined ? [cell] : withPart(earlier?.cells ?? [], cell);
+  const program = await compileModule(session, registration.name ?? "", cells);
+  const name = registration.name ?? defaultName(program);
+  refuseNodesAsVariables(session, program, name);
+  const evaluated = await evaluateModule(session, name, program);
+
+  const before = findModule(session.flow.state, name);
+  const retirement = await retireCells(
+    session,
+    session.flow.state,
+    (other, module) => module !== name && cellId !== undefined && other.cellId === cellId,
+  );
+  const definedAt = session.evaluator.scope.tick();
+  const own = (registration.settings ?? []).map((setting) => ({
+    ...setting,
+    at: definedAt,
+    by: `module ${name}`,
+    part,
+  }));
+  const settings =
+    part === undefined
+      ? own
+      : [...(before?.settings ?? []).filter((s) => s.part !== undefined && s.part !== part), ...own];
+  const module: LiveModule = {
+    name,
+    cells,
+    evaluated,
+    role,
+    isEnabled: true,
+    definedAt,
+    settings,
+    builder,
+    fallbacks: fallbacksOf(before, cell),
+  };
+  // A renamed module keeps the place of its cell.
+  const place = [...retirement.places.values()][0] ?? session.vacated.get(name);
+  const flow = deriveFlow(withModule(retirement.state, module, place), session.flow);
+  const home = role === "isolated" ? isolatedFlow(module) : flow;
+  refuseMissingTargets(home, name);
+  refuseIdleSettings(home, own);
+  registration.check?.(home, name);
+
+  const heading = [name, ...retirement.notes].join(", ");
+  const afterwords = before?.isEnabled === false ? ["enabled again"] : [];
+  const isUnchanged =
+    before?.isEnabled &&
+    retirement.notes.length === 0 &&
+    before.cells.length === cells.length &&
+    before.cells.some((old) => old.text.trim() === text.trim() && old.source === source);
+  if (!isUnchanged) {
+    const outcome = session.commit(flow, heading);
+    const { added, changed, removed, keys, remarks } = outcome.difference;
+    const isQuiet = [added, changed, removed, keys, remarks, afterwords].every((list) => list.length === 0);
+    const standing = role === "isolated" ? "isolated from the flow" : before ? "no node changed" : "no nodes";
+    return { module, flow: home, outcome, afterwords: isQuiet ? [standing] : afterwords };
+  }
+
+  for (const node of home.graph.nodes.values()) {
+    if (node.module === name) session.memory.forget(node.identity, "its cell was run again");
+  }
+  const { difference } = session.amend(flow.state, flow);
+  const outcome = { heading, difference, forgotten: role === "flow" ? outputsOf(flow.graph, name) : [] };
+  return {
+    module,
+    flow: home,
+    outcome,
+    afterwords: ["run again unchanged, so its values are computed anew"],
+  };
+}
+
+function defaultName({ topFunctions }: Program): string {
+  const [first] = topFunctions;
+  if (first) return first.name;
+  throw new CellflowError(
+    "This cell has no function to take its name from. Add one, or name it: %%cell_to_module NAME.",
+  );
+}
+
+/** In order of ID, with this part in place of the one that has its ID or came from its cell. */
+function withPart(cells: readonly ModuleCell[], cell: ModuleCell): ModuleCell[] {
+  const others = cells.filter(
+    ({ part, cellId }) =>
+      part !== undefined && part !== cell.part && (cellId === undefined || cellId !== cell.cellId),
+  );
+  const compare = (a = "", b = "") => Number(a) - Number(b) || a.localeCompare(b, "en", { numeric: true });
+  return [...others, cell].sort((a, b) => compare(a.part, b.part));
+}
+
+function fallbacksOf(before: LiveModule | undefined, { cellId, part }: ModuleCell): LiveModule[] {
+  if (!before || cellId === undefined) return [];
+  const versions =
+    part === undefined ? [...before.fallbacks, { ...before, fallbacks: [] }] : before.fallbacks;
+  return versions.filter(({ cells }) =>
+    cells.every((cell) => cell.cellId !== undefined && cell.cellId !== cellId),
+  );
+}
+
+function refuseNodesAsVariables(session: Session, program: Program, module: string): void {
+  for (const [name, line] of program.outside) {
+    const binding = session.evaluator.scope.forModules.lookup(name);
+    const owner = session.flow.graph.nodes.get(name)?.module;
+    // A node that this module used to define is about to go.
+    if (binding.kind === "fixed" && binding.refusal && owner !== module) {
+      throw new CellflowError(parameterAdvice(name), { location: { file: program.label, line } });
+    }
+  }
+}
+
+function refuseMissingTargets({ graph }: Flow, module: string): void {
+  const missing = graph.mutations.find(
+    (mutation) => mutation.module === module && mutation.state === "waiting",
+  );
+  if (!missing) return;
+  const { functionName, target, location } = missing;
+  throw new CellflowError(
+    `There is no node "${target}" for ${functionName} to mutate.${didYouMean(target, mainNodes(graph))}`,
+    { location },
+  );
+}

@@ -1,0 +1,91 @@
+// How the values of nodes are shown.
+import { CellflowError, didYouMean } from "../src/errors.js";
+import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../src/polars/kinds.js";
+import type { MimeBundle } from "../src/render/bundle.js";
+import { chart } from "../src/render/chart/index.js";
+import { titled } from "../src/render/report.js";
+import { toBundle } from "../src/render/value.js";
+import { toDataFrame } from "../src/results/index.js";
+import { isKnownName, type Flow } from "./flow/flow.js";
+import type { Session } from "./session.js";
+import { namesIn } from "./syntax/words.js";
+
+type Values = Readonly<Record<string, unknown>>;
+
+const isScalar = (value: unknown) =>
+  value === null || value instanceof Date || (typeof value !== "object" && typeof value !== "function");
+
+function lengthAsColumn(value: unknown): number | undefined {
+  if (isSeries(value)) return value.length;
+  return Array.isArray(value) && value.length > 0 && value.every(isScalar) ? value.length : undefined;
+}
+
+/** Columns of one length become one table, with expressions beside them. Every other value stands alone. */
+export async function resultBundles(values: Values): Promise<MimeBundle[]> {
+  const groups = new Map<number | string, [string, unknown][]>();
+  const firstLength = Object.values(values)
+    .map(lengthAsColumn)
+    .find((length) => length !== undefined);
+  for (const [name, value] of Object.entries(values)) {
+    const key = lengthAsColumn(value) ?? (isExpr(value) ? firstLength : undefined) ?? name;
+    groups.set(key, [...(groups.get(key) ?? []), [name, value]]);
+  }
+  const alone = async ([name, value]: [string, unknown]) =>
+    isSeries(value) ? toBundle(value.alias(name)) : titled(name, await toBundle(value));
+  const bundles = [...groups.values()].flatMap((group) => {
+    const table = group.length > 1 ? asOneTable(group) : undefined;
+    return table ? [Promise.resolve(toBundle(table))] : group.map(alone);
+  });
+  return Promise.all(bundles);
+}
+
+/** Arrays of mixed types, for one, make no column. */
+function asOneTable(columns: [string, unknown][]): unknown {
+  try {
+    return toDataFrame(Object.fromEntries(columns));
+  } catch {
+    return undefined;
+  }
+}
+
+export async function chartBundle(values: Values): Promise<MimeBundle> {
+  const [only, ...others] = Object.values(values);
+  const isTable = others.length === 0 && (isDataFrame(only) || isLazyFrame(only));
+  return toBundle(chart(isTable ? only : toDataFrame({ ...values })));
+}
+
+/** The names in `words`, each of which has to be a node or an input. */
+export function requireNames(
+  words: readonly string[],
+  session: Session,
+  flow: Flow = session.flow,
+): string[] {
+  const names = [...new Set(namesIn(words))];
+  for (const name of names) {
+    if (isKnownName(flow.graph, name) || Object.hasOwn(flow.inputs, name)) continue;
+    throw new CellflowError(`There is no node "${name}".${whyNoNode(name, session, flow)}`);
+  }
+  return names;
+}
+
+export function requireNodes(words: readonly string[], session: Session): string[] {
+  const names = requireNames(words, session);
+  const input = names.find((name) => !session.flow.graph.nodes.has(name));
+  if (input === undefined) return names;
+  throw new CellflowError(`"${input}" is an input, not a node.${whyNoNode(input, session, session.flow)}`);
+}
+
+function whyNoNode(name: string, session: Session, { graph }: Flow): string {
+  for (const module of session.flow.state.modules.toReversed()) {
+    const functions = module.evaluated.module.functions.map((listed) => listed.name);
+    const variants = functions.filter((listed) => listed.startsWith(`${name}__`));
+    if (variants.length === 0 && !functions.includes(name)) continue;
+    if (!module.isEnabled) return ` Its module is switched off: %enable ${module.name}.`;
+    if (module.role !== "flow") return ` Its module, ${module.name}, is not part of the flow.`;
+    if (variants.length > 0)
+      return ` The config selects none of its variants (${variants.join(", ")}). Set it with %config.`;
+  }
+  if (session.evaluator.scope.variables.has(name))
+    return " It is a variable of a plain cell. Nodes are defined under %%cell_to_module.";
+  return didYouMean(name, graph.nodes.keys());
+}

@@ -1,0 +1,78 @@
+// Splits a cell into its magics and its TypeScript. Code keeps its line numbers.
+import { CellflowError } from "../../src/errors.js";
+import type * as Parser from "../../src/script/parse.js";
+
+export interface MagicLine {
+  readonly kind: "line" | "cell";
+  readonly name: string;
+  /** What follows the name. */
+  readonly rest: string;
+  readonly line: number;
+  /** For a cell magic, the whole cell with the magic's own line left blank. */
+  readonly body: string;
+}
+
+export type Segment = MagicLine | { readonly kind: "code"; readonly source: string };
+
+export type IsMagic = (kind: "line" | "cell", name: string) => boolean;
+
+const CANDIDATE = /^([ \t]*)(\/\/[ \t]*)?(%%?)([a-zA-Z_][\w-]*)(\?(?=\s*$)|(?=\s|$))(.*)$/gm;
+const ONLY_COMMENTS = /^\s*(\/\/.*(\n\s*|$))*$/;
+
+export async function parseCell(text: string, label: string, isMagic: IsMagic): Promise<Segment[]> {
+  const code = text.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n");
+  const segments: Segment[] = [];
+  let parser: typeof Parser | undefined;
+  let start = 0;
+  let linesBefore = 0;
+  let insideUntil = 0;
+  const addCode = (source: string) => {
+    if (!ONLY_COMMENTS.test(source))
+      segments.push({ kind: "code", source: "\n".repeat(linesBefore) + source });
+  };
+
+  for (const match of code.matchAll(CANDIDATE)) {
+    const [whole, indent, comment, percents, written = "", question, tail = ""] = match;
+    const kind = percents === "%%" ? "cell" : "line";
+    const name = written.replaceAll("-", "_");
+    const isKnown = isMagic(kind, name);
+    if ((comment && !isKnown) || match.index < insideUntil) continue;
+    const before = code.slice(start, match.index);
+    const end = match.index + whole.length;
+    if (!ONLY_COMMENTS.test(before)) {
+      parser ??= await import("../../src/script/parse.js");
+      const { isComplete, isTerminated, closer } = parser.endOfCode(before);
+      const distance = closer ? code.slice(match.index).search(closer) : 0;
+      insideUntil = distance < 0 ? Infinity : match.index + distance;
+      if (!isComplete) continue;
+      // After `a` with no semicolon, `%b` can be a remainder. A magic's name at the margin is taken as the magic.
+      const mayBeOperator = !comment && !isTerminated && (!isKnown || indent !== "");
+      if (
+        mayBeOperator &&
+        kind === "line" &&
+        (!/^\s+[\w"'{]/.test(tail) || parser.endOfCode(before + whole).isComplete)
+      )
+        continue;
+    }
+    const line = linesBefore + before.split("\n").length;
+    const rest = question ? "--help" : tail;
+    if (kind === "cell" && segments.length === 0 && endsFirst(before)) {
+      return [{ kind, name, rest, line, body: before + code.slice(end) }];
+    }
+    if (kind === "cell" && comment) continue;
+    if (kind === "cell") {
+      throw new CellflowError(`%%${name} has to be the first line of its cell.`, {
+        location: { file: label, line },
+      });
+    }
+    addCode(before);
+    segments.push({ kind, name, rest, line, body: "" });
+    start = end;
+    linesBefore = line - 1;
+  }
+  addCode(code.slice(start));
+  return segments;
+}
+
+/** Nothing but comments comes before it. */
+const endsFirst = (before: string) => ONLY_COMMENTS.test(before.replace(/\/\*.*?\*\//gs, ""));

@@ -1,0 +1,91 @@
+import { CellflowError, nearMisses } from "../src/errors.js";
+import { listBundle } from "../src/render/report.js";
+import { cache } from "./commands/cache.js";
+import { cellToModule } from "./commands/cell-to-module.js";
+import { diff } from "./commands/diff.js";
+import { drop } from "./commands/drop.js";
+import { disable, enable } from "./commands/enable.js";
+import { flow } from "./commands/flow.js";
+import { graph } from "./commands/graph.js";
+import { history, redo, undo } from "./commands/history.js";
+import { incrCellToModule } from "./commands/incr-cell-to-module.js";
+import { moduleToCell } from "./commands/module-to-cell.js";
+import { mutate } from "./commands/mutate.js";
+import { mutations } from "./commands/mutations.js";
+import { npm } from "./commands/npm.js";
+import { printModule } from "./commands/print-module.js";
+import { recompute } from "./commands/recompute.js";
+import { setDict } from "./commands/set-dict.js";
+import { config, inputs, overrides } from "./commands/settings.js";
+import { show } from "./commands/show.js";
+import { sweep } from "./commands/sweep.js";
+import { time } from "./commands/time.js";
+import { vegalite } from "./commands/vegalite.js";
+import { watch } from "./commands/watch.js";
+import { why } from "./commands/why.js";
+import { spelled, type Magic } from "./magic.js";
+
+const lsmagic: Magic = {
+  kind: "line",
+  name: "lsmagic",
+  usage: "",
+  wordCount: [0, 0],
+  summary: "Lists the magics.",
+  example: "%lsmagic",
+  run(_, { host }) {
+    const rows = MAGICS.map((magic) => [spellingsOf(magic).join(", "), magic.summary]);
+    host.display(listBundle({ columns: ["magic", "does"], rows, caption: "Each one answers --help." }));
+  },
+};
+
+/** In the order of the reference page, where each example runs after those before it. */
+export const MAGICS: readonly Magic[] = [
+  cellToModule,
+  incrCellToModule,
+  mutate,
+  show,
+  watch,
+  vegalite,
+  graph,
+  flow,
+  why,
+  mutations,
+  diff,
+  sweep,
+  disable,
+  enable,
+  drop,
+  history,
+  undo,
+  redo,
+  recompute,
+  cache,
+  config,
+  inputs,
+  overrides,
+  setDict,
+  printModule,
+  moduleToCell,
+  time,
+  npm,
+  lsmagic,
+];
+
+export const spellingsOf = ({ kind, name, aliases = [] }: Magic): string[] =>
+  [name, ...aliases].map((each) => spelled({ kind, name: each }));
+
+const BY_SPELLING = new Map(
+  MAGICS.flatMap((magic) => spellingsOf(magic).map((spelling) => [spelling, magic])),
+);
+
+export const findMagic = (kind: Magic["kind"], name: string): Magic | undefined =>
+  BY_SPELLING.get(spelled({ kind, name }));
+
+export function requireMagic(kind: Magic["kind"], name: string): Magic {
+  const found = findMagic(kind, name);
+  if (found) return found;
+  const bare = new Map([...BY_SPELLING.keys()].map((spelling) => [spelling.replace(/^%+/, ""), spelling]));
+  const near = (bare.has(name) ? [name] : nearMisses(name, bare.keys())).map((each) => bare.get(each));
+  const hint = near.length > 0 ? `Did you mean ${near.join(" or ")}?` : "%lsmagic lists the magics.";
+  throw new CellflowError(`There is no magic ${spelled({ kind, name })}. ${hint}`);
+}
