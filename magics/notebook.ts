@@ -18,7 +18,7 @@ import { parseCell, type MagicLine } from "./syntax/cell.js";
 import { findMagic, requireMagic } from "./table.js";
 
 /** tslab's way to make a cell importable. */
-const LIBRARY_CELL = /^\s*\/\*\*(?:(?!\*\/)[^])*?@module\s+([\w$-]+)/;
+export const LIBRARY_CELL = /^\s*\/\*\*(?:(?!\*\/)[^])*?@module\s+([\w$-]+)/;
 
 /** Runs the cells of one live notebook, for any host. */
 export class Notebook {

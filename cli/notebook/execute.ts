@@ -29,7 +29,7 @@ export interface ExecuteOptions {
 const INTERRUPT_MS = 5000;
 const LANGUAGES = ["typescript", "javascript"];
 
-function checkLanguage({ metadata: { kernelspec, language_info } }: NotebookFile): void {
+export function checkLanguage({ metadata: { kernelspec, language_info } }: NotebookFile): void {
   const language =
     (isRecord(kernelspec) && kernelspec.language) || (isRecord(language_info) && language_info.name);
   if (typeof language === "string" && !LANGUAGES.includes(language.toLowerCase())) {

@@ -1,0 +1,82 @@
+import { dirname, resolve } from "node:path";
+import { tslabModule } from "../../kernel/runner/tslab-module.js";
+import { createDisplay } from "../../magics/display.js";
+import type { Host } from "../../magics/host.js";
+import { Notebook } from "../../magics/notebook.js";
+import type { Session } from "../../magics/session.js";
+import { CellflowError } from "../../src/errors.js";
+import { Evaluator } from "../../src/script/evaluator.js";
+import { rememberSource } from "../../src/script/sources.js";
+import { describeError } from "../../src/script/traceback.js";
+import { checkLanguage } from "../notebook/execute.js";
+import { hasTag, readNotebook, textOf } from "../notebook/ipynb.js";
+import { definingCode, type CodeCell } from "./defining-code.js";
+
+export interface PlayOptions {
+  /** Runs every cell whole, as a kernel would. By default only the code that the flow is made of runs. */
+  readonly allCells?: boolean;
+}
+
+/** A notebook's code finds its files from the notebook's folder. */
+export async function inDirectory<Result>(directory: string, work: () => Promise<Result>): Promise<Result> {
+  const before = process.cwd();
+  process.chdir(directory);
+  try {
+    return await work();
+  } finally {
+    process.chdir(before);
+  }
+}
+
+/** Runs a notebook file from top to bottom in this process, and gives its live state. Outputs go nowhere. */
+export async function playNotebook(path: string, { allCells = false }: PlayOptions = {}): Promise<Session> {
+  const file = readNotebook(path);
+  checkLanguage(file);
+  const cells: CodeCell[] = file.cells
+    .filter(
+      (cell) => cell.cell_type === "code" && textOf(cell.source).trim() && !hasTag(cell, "skip-execution"),
+    )
+    .map((cell, index) => ({
+      code: textOf(cell.source),
+      label: `${path}, cell ${index + 1}`,
+      mayFail: hasTag(cell, "raises-exception"),
+    }));
+  const directory = dirname(resolve(path));
+  const notebook = silentNotebook(directory);
+  const pieces = allCells ? cells : await definingCode(cells);
+
+  await inDirectory(directory, async () => {
+    let failed: string | undefined;
+    for (const { code, label, mayFail } of pieces) {
+      if (label === failed) continue;
+      await notebook.run({ code, label }).catch((error: unknown) => {
+        if (!mayFail) throw cellFailure(error, label);
+        failed = label;
+      });
+    }
+    await notebook.session.refresh();
+  });
+  for (const { label, code } of cells) rememberSource(label, code);
+  return notebook.session;
+}
+
+function cellFailure(error: unknown, label: string): CellflowError {
+  if (error instanceof CellflowError && error.location && !error.cause) return error;
+  return new CellflowError(`${label} failed. ${describeError(error).traceback.join("\n")}`, { cause: error });
+}
+
+function silentNotebook(directory: string): Notebook {
+  const evaluator = new Evaluator({ directory });
+  const host: Host = {
+    evaluator,
+    display: (bundle) => void Promise.resolve(bundle).catch(() => {}),
+    insertCell: () => {},
+  };
+  const display = createDisplay({ display: host.display, clear: () => {} });
+  evaluator.provide("display", () => display);
+  evaluator.provide("prompt", () => () => {
+    throw new CellflowError("prompt() needs a front end, and this notebook is run without one.");
+  });
+  evaluator.provideModule("tslab", () => tslabModule(display));
+  return new Notebook(host);
+}
