@@ -156,7 +156,9 @@ export class Fingerprints {
       if (!earlier.includes(settled + generations)) reached.set(name, earlier + settled + generations);
     }
     isConstant &&= written.length === 0;
-    const hash = text.length > 40 ? shortHash(text) : text;
+    // Plain data keeps its digest, so it has one version whether a node gives it or the user does.
+    const isPlainData = values.length === 1 && users.length === 0 && unseen.length === 0;
+    const hash = isPlainData ? this.digestOf(values[0]).hash : text.length > 40 ? shortHash(text) : text;
     return { hash, reached, unseen, written, refusal, isConstant, bindings: isConstant ? uses : [] };
   }
 }

@@ -1,0 +1,66 @@
+import fc from "fast-check";
+import { afterEach, expect, test, vi } from "vitest";
+import { Fingerprints } from "../../src/memory/fingerprints.js";
+import { Memory } from "../../src/memory/memory.js";
+import { Recollection } from "../../src/memory/recollection.js";
+import { histories } from "./histories/actions.js";
+import { play } from "./histories/play.js";
+import { temporaryFolder, TestNotebook } from "./notebook.js";
+
+// HISTORIES=20000 SEED=7 npx vitest run test/magics/histories.test.ts
+const numRuns = Number(process.env.HISTORIES ?? 500);
+const seed = Number(process.env.SEED ?? 1);
+
+function property(counts = {}) {
+  const folder = temporaryFolder();
+  return fc.asyncProperty(histories, async (history) => {
+    await play(history, new TestNotebook(folder), counts);
+    // Lets the notebooks that are done be collected.
+    await new Promise(setImmediate);
+  });
+}
+
+afterEach(() => vi.restoreAllMocks());
+
+test(
+  "after any history each value equals a fresh evaluation, and no node ran without a reason",
+  { timeout: numRuns * 1000 },
+  async () => {
+    const counts = {};
+    await fc.assert(property(counts), { numRuns, seed, endOnFailure: true });
+    const kinds =
+      "define mutate edit again comment undo redo drop disable enable move set clear assign push helper recompute refused computed reused thrown missing";
+    expect(Object.keys(counts).sort()).toEqual(kinds.split(" ").sort());
+  },
+);
+
+const { inquire } = Recollection.prototype;
+const { of } = Fingerprints.prototype;
+const withKey = (keyOf) =>
+  vi.spyOn(Recollection.prototype, "inquire").mockImplementation(function (...args) {
+    const inquiry = inquire.apply(this, args);
+    return { ...inquiry, key: keyOf(inquiry) };
+  });
+
+test.each([
+  ["ignores a node's arguments", /, not \[|should/, () => withKey(({ recipe }) => recipe.code)],
+  ["ignores a node's code", /, not \[|should/, () => withKey(({ recipe }) => recipe.args.join())],
+  ["never finds a value", /without a reason/, () => withKey(() => String(Math.random()))],
+  ["never forgets", /should run/, () => vi.spyOn(Memory.prototype, "forget").mockImplementation(() => {})],
+  [
+    "takes no notice when a variable changes",
+    /, not \[|should/,
+    () => {
+      const first = new WeakMap();
+      vi.spyOn(Fingerprints.prototype, "of").mockImplementation(function (values) {
+        if (!first.has(values)) first.set(values, of.call(this, values));
+        return first.get(values);
+      });
+    },
+  ],
+])("the property fails for a memory that %s", async (_, complaint, sabotage) => {
+  sabotage();
+  const { failed, errorInstance } = await fc.check(property(), { numRuns: 500, seed, endOnFailure: true });
+  expect(failed).toBe(true);
+  expect(errorInstance.message.split("\n")[0]).toMatch(complaint);
+});
