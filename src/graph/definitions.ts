@@ -1,6 +1,7 @@
 // What each module yields under a config. Modules are immutable, so this is kept until config that it read changes.
 import { modifierRevision, modifiersOf } from "../modifiers/decorate.js";
 import type { NodeModifier, SingleModifier, Subject } from "../modifiers/modifier.js";
+import { POWER_USER_KEYS } from "../modifiers/resolve.js";
 import type { AnyFunction, FlowModule, ModuleFunction } from "../modules/module.js";
 import { signatureOf } from "../modules/signature.js";
 import { ConfigReads } from "./config-reads.js";
@@ -117,7 +118,10 @@ function define(
   const { isIn, modifiers } = resolveModifiers(subject, given);
   const variant = variantKind(given);
   const common = { fn, name, functionName, module, isIn, variant, reads, nodes: NONE };
-  const configKeys = variant === "fallback" ? keysOfRivals(name, module) : reads.keys();
+  const configKeys =
+    variant === "fallback"
+      ? keysOfRivals(name, module)
+      : reads.keys().filter((key) => !POWER_USER_KEYS.includes(key));
 
   if (modifiers.some(({ stage }) => stage === "mutate")) {
     return {

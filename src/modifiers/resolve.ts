@@ -4,6 +4,9 @@ import { expectFunction } from "./arguments.js";
 import { requireConfig } from "./bind.js";
 import { orMisuse, type Modifier, type Untyped } from "./modifier.js";
 
+/** The config keys that allow `resolve`. They choose nothing, so nodes do not list them. */
+export const POWER_USER_KEYS = ["enablePowerUserMode", "hamilton.enable_power_user_mode"];
+
 /** Chooses a function's modifiers from config when the graph is built. Needs `enablePowerUserMode: true`. */
 export function resolve<Settings extends object = Record<string, Untyped>>(
   modifiersFor: (config: Settings) => Modifier,
@@ -14,7 +17,7 @@ export function resolve<Settings extends object = Record<string, Untyped>>(
       name: "resolve",
       stage: "resolve",
       apply({ config }) {
-        if (config.enablePowerUserMode !== true && config["hamilton.enable_power_user_mode"] !== true) {
+        if (!POWER_USER_KEYS.some((key) => config[key] === true)) {
           throw new CellflowError(
             "it lets config reshape the graph, which makes a dataflow harder to read. To allow that, set the config key enablePowerUserMode to true.",
           );
