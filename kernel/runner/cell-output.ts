@@ -1,10 +1,11 @@
 import type { DisplayOptions } from "../../magics/host.js";
 import { messageOf } from "../../src/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
+import { grouped } from "../../src/render/text.js";
 import type { StreamName, ToServer } from "../bridge.js";
 
 /** How much one cell may print, and how many outputs it may add, before the rest is cut. */
-export const OUTPUT_LIMITS = { characters: 10_000_000, displays: 10_000 } as const;
+const OUTPUT_LIMITS = { characters: 10_000_000, displays: 10_000 } as const;
 
 /** A place in the order of outputs, empty until its bundle is ready. */
 interface Place {
@@ -13,7 +14,8 @@ interface Place {
 
 /** One cell's outputs, sent in the order in which the cell made them. */
 export class CellOutput {
-  #places: Place[] = [];
+  interrupted = false;
+  readonly #places: Place[] = [];
   readonly #pending = new Set<Promise<void>>();
   #characters = 0;
   #displays = 0;
@@ -28,14 +30,13 @@ export class CellOutput {
     if (room < 0 || text === "") return;
     this.#characters += text.length;
     if (room > 0) this.#stream(name, text.slice(0, room));
-    if (text.length > room)
-      this.#cut(`printed more than ${OUTPUT_LIMITS.characters.toLocaleString("en")} characters`);
+    if (text.length > room) this.#cut(`printed more than ${grouped(OUTPUT_LIMITS.characters)} characters`);
   }
 
   display(bundle: MimeBundle | Promise<MimeBundle>, { id, update }: DisplayOptions = {}): void {
     if (!update && this.#displays++ >= OUTPUT_LIMITS.displays) {
       if (this.#displays === OUTPUT_LIMITS.displays + 1) {
-        this.#cut(`displayed more than ${OUTPUT_LIMITS.displays.toLocaleString("en")} outputs`);
+        this.#cut(`displayed more than ${grouped(OUTPUT_LIMITS.displays)} outputs`);
       }
       return void Promise.resolve(bundle).catch(() => {});
     }
@@ -61,7 +62,8 @@ export class CellOutput {
   }
 
   /** Sends what is ready, and gives up on the bundles that hold it back. */
-  abandonPending(): void {
+  interrupt(): void {
+    this.interrupted = true;
     this.#pending.clear();
     for (const { message } of this.#places.splice(0)) if (message) this.post(message);
   }

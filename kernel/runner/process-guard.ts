@@ -15,7 +15,7 @@ class CellStream extends Writable {
     readonly fd: number,
     private readonly print: (text: string) => void,
   ) {
-    super();
+    super({ emitClose: false });
   }
 
   override write(
@@ -36,6 +36,10 @@ class CellStream extends Writable {
     if (args[0] !== undefined) this.write(args[0] as string, args[1] as BufferEncoding);
     if (finished) this.once("finish", finished);
     process.nextTick(() => this.emit("finish"));
+    return this;
+  }
+
+  override destroy(): this {
     return this;
   }
 }

@@ -11,8 +11,8 @@ import { valueAssistant, type Assistant } from "../assistant.js";
 import type { ExecuteJob, Job, Outcome, ServerLink, ToRunner, ToServer } from "../bridge.js";
 import type { Content } from "../protocol/wire.js";
 import { CellOutput } from "./cell-output.js";
+import { CellTracker } from "./cell-tracker.js";
 import { shareOnePolars } from "./one-polars.js";
-import { OutputRouter } from "./output-router.js";
 import { captureStreams, keepProcessAlive } from "./process-guard.js";
 import { createPrompt, type PromptingCell } from "./prompt.js";
 import { answerQuery } from "./queries.js";
@@ -33,7 +33,7 @@ function failure(error: unknown): Content & { traceback: string[] } {
 }
 
 class Runner {
-  readonly #router = new OutputRouter();
+  readonly #cells = new CellTracker();
   readonly #notebook: Notebook;
   readonly #assistant: Assistant;
   #running: RunningCell | undefined;
@@ -44,13 +44,13 @@ class Runner {
     private readonly link: ServerLink,
     evaluator: Evaluator,
   ) {
-    const router = this.#router;
+    const cells = this.#cells;
     const host: Host = {
       evaluator,
-      display: (bundle, options) => router.current?.display(bundle, options),
+      display: (bundle, options) => cells.current?.display(bundle, options),
       insertCell: (text) => this.#running?.payload.push({ source: "set_next_input", text, replace: false }),
     };
-    const display = createDisplay({ display: host.display, clear: (wait) => router.current?.clear(wait) });
+    const display = createDisplay({ display: host.display, clear: (wait) => cells.current?.clear(wait) });
     const prompt = createPrompt(link, () => this.#running);
     evaluator.provide("display", () => display);
     evaluator.provide("prompt", () => prompt);
@@ -58,8 +58,8 @@ class Runner {
     this.#notebook = new Notebook(host);
     this.#assistant = valueAssistant(evaluator);
 
-    router.followTimers();
-    captureStreams((name, text) => router.current?.print(name, text));
+    cells.followTimers();
+    captureStreams((name, text) => cells.current?.print(name, text));
     keepProcessAlive((heading, error) => this.#reportUncaught(heading, error));
     installTerminationHook(link.flags, (where) => (this.#terminatedAt ??= where));
   }
@@ -79,16 +79,16 @@ class Runner {
     const { signal } = (this.#interrupts = new AbortController());
     const output = new CellOutput(job.id, job.silent ? () => {} : this.#post);
     const cell = { id: job.id, allowStdin: job.allowStdin, output, payload: [] };
-    const previous = this.#router.latest;
+    const previous = this.#cells.latest;
     this.#running = cell;
-    this.#router.latest = output;
+    this.#cells.latest = output;
     const outcome = await this.#execute(job, cell, signal).catch((error) => ({ reply: failure(error) }));
     await output.settled();
     // Node reports the cell's unhandled rejections at the end of this turn, and they belong before the reply.
     await nextTurn();
     if (signal.aborted) return undefined;
     this.#running = undefined;
-    if (job.silent) this.#router.latest = previous;
+    if (job.silent) this.#cells.latest = previous;
     return outcome;
   }
 
@@ -126,19 +126,19 @@ class Runner {
 
   async #interrupt(): Promise<Outcome> {
     const interrupt = this.#terminatedAt ?? new KeyboardInterrupt();
-    this.#router.leaveTimer();
+    this.#cells.leaveTimer();
     this.#interrupts.abort(interrupt);
-    await nextTurn();
-    this.#running?.output.abandonPending();
+    this.#running?.output.interrupt();
     this.#running = undefined;
+    await nextTurn();
     return { reply: failure(interrupt) };
   }
 
   #reportUncaught(heading: string, error: unknown): void {
     if (!(error instanceof KeyboardInterrupt)) {
-      this.#router.current?.print("stderr", `${heading} ${failure(error).traceback.join("\n")}\n`);
+      this.#cells.current?.print("stderr", `${heading} ${failure(error).traceback.join("\n")}\n`);
     }
-    this.#router.leaveTimer();
+    this.#cells.leaveTimer();
   }
 }
 

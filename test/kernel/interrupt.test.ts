@@ -38,14 +38,16 @@ test("an interrupted run starts no more nodes", async () => {
   );
 });
 
-test("a loop that sleeps between its turns does not go on behind the scenes", async () => {
-  const loop =
-    'let turns = 0; console.log("stuck"); for (;;) { await new Promise((done) => setTimeout(done, 2)); turns++; }';
-  await whenStuck(session, loop, interrupt);
-  const { text } = await session.run(
-    "const then = turns; await new Promise((done) => setTimeout(done, 50)); turns - then <= 1",
+test.each([
+  "const sleep = (ms: number) => new Promise((done) => setTimeout(done, ms));",
+  'import { setTimeout as sleep } from "node:timers/promises";',
+])("a loop that sleeps does not go on behind the scenes: %s", async (sleep) => {
+  await whenStuck(
+    session,
+    `${sleep} let turns = 0; console.log("stuck"); for (;;) { await sleep(2); turns++; }`,
+    interrupt,
   );
-  expect(text).toBe("true");
+  expect((await session.run("const then = turns; await sleep(50); turns - then")).text).toBe("0");
 });
 
 test("a loop in a timer of a finished cell can be interrupted", async () => {

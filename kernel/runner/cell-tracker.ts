@@ -1,4 +1,6 @@
+import { syncBuiltinESMExports } from "node:module";
 import process from "node:process";
+import promisedTimers from "node:timers/promises";
 import type { CellOutput } from "./cell-output.js";
 
 type Schedule = (callback: unknown, ...rest: unknown[]) => unknown;
@@ -12,11 +14,18 @@ function inOwnTick(callback: Callback): Callback {
   };
 }
 
+/** True of the `done` in `new Promise((done) => setTimeout(done))`, which makes that timer a sleep. */
+function resolvesPromise(callback: { name: string }): boolean {
+  return callback.name === "" && Function.prototype.toString.call(callback).includes("[native code]");
+}
+
 /**
  * Knows which cell an output belongs to: in a timer's callback the cell that set the timer, otherwise the
  * latest cell. AsyncLocalStorage would follow more, but on Node 20 it slows every promise in the process.
+ *
+ * An interrupted cell never wakes from a sleep. A loop that sleeps would otherwise go on behind the scenes.
  */
-export class OutputRouter {
+export class CellTracker {
   latest: CellOutput | undefined;
   #timerOwner: CellOutput | undefined;
 
@@ -38,6 +47,7 @@ export class OutputRouter {
         if (typeof callback !== "function") return schedule(callback, ...rest);
         const owner = this.current;
         const asOwner: Callback = function (...args) {
+          if (owner?.interrupted && name === "setTimeout" && resolvesPromise(callback)) return;
           enter(owner);
           callback.apply(this, args);
           enter(undefined);
@@ -47,5 +57,12 @@ export class OutputRouter {
       // The original's properties include the one that `util.promisify` looks for.
       timers[name] = Object.defineProperties(scheduleForCell, Object.getOwnPropertyDescriptors(schedule));
     }
+
+    const sleep = promisedTimers.setTimeout;
+    promisedTimers.setTimeout = (...args) => {
+      const owner = this.current;
+      return sleep(...args).then((value) => (owner?.interrupted ? new Promise<never>(() => {}) : value));
+    };
+    syncBuiltinESMExports();
   }
 }
