@@ -105,7 +105,8 @@ function examine(typing: Typing, column: Series, shown: Conventions): (() => Ser
 
 /** The first cells that say something, however far down they are. */
 function sampleOf(column: Series): string[] {
-  const firstOf = (series: Series) => textsOf(series.head(SAMPLE_SIZE));
+  const firstOf = (series: Series) =>
+    series.length > FEW_ROWS ? textsOf(series.head(SAMPLE_SIZE)) : textsOf(series).slice(0, SAMPLE_SIZE);
   const head = firstOf(column);
   if (column.length <= SAMPLE_SIZE || head.filter((text) => text !== "" && !looksMissing(text)).length >= 10)
     return head;

@@ -35,24 +35,33 @@ export function dataRows(typing: Typing, columns: readonly Series[]): Series[] {
   const tidy = (frame: DataFrame, some: readonly string[], how: CsvOptions) =>
     some.length === 0 ? frame : frame.withColumns(...some.map((field) => tidyText(field, how)));
 
-  let frame = pl.DataFrame(columns);
-  frame = tidy(frame, untidyFields(frame, texts), { trim: options.trim });
-  frame = frame.head(frame.height - footerHeight(typing, frame));
-  if (frame.getColumns().every((column) => column.nullCount() > 0)) {
+  // Taking a frame's columns out is slow in a wide file, so an untouched frame gives back those that it was made of.
+  const original = pl.DataFrame(columns);
+  let frame = tidy(original, untidyFields(original, columns.filter(isText)), { trim: options.trim });
+  const footer = footerHeight(typing, frame);
+  if (footer > 0) frame = frame.head(frame.height - footer);
+  if (
+    frame
+      .nullCount()
+      .row(0)
+      .every((count) => count > 0)
+  ) {
     const height = frame.height;
     frame = frame.filter(isFilledRow(fields));
     // With one column, a missing value and a blank line look the same.
     if (fields.length === 1 && height > frame.height)
       file.note(`Skipped ${counted(height - frame.height, "blank line")}.`);
   }
-  return tidy(frame, options.nullValues ? texts : [], options).getColumns();
+  if (options.nullValues) frame = tidy(frame, texts, options);
+  return frame === original ? [...columns] : frame.getColumns();
 }
 
 /** Looking is much quicker than trimming: a text that is empty, or starts with a space, sorts first. */
-function untidyFields(frame: DataFrame, fields: readonly string[]): string[] {
+function untidyFields(frame: DataFrame, texts: readonly Series[]): string[] {
   const pl = polars();
+  const fields = texts.map(({ name }) => name);
   if (fields.length === 0 || frame.height <= FEW_ROWS) {
-    return fields.filter((field) => textsOf(frame.getColumn(field)).some((text) => /^$|^ | $/.test(text)));
+    return fields.filter((_, index) => textsOf(texts[index]!).some((text) => /^$|^ | $/.test(text)));
   }
   const tests = fields.map((field) => {
     const column = pl.col(field);
