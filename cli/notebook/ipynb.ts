@@ -3,6 +3,7 @@ import { cellflowKernelSpec, KERNEL_NAME } from "../../kernel/kernelspec.js";
 import { isRecord } from "../../kernel/protocol/wire.js";
 import { CellflowError, messageOf } from "../../src/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
+import { oneLine } from "../../src/render/text.js";
 import { readTextFile, writeAtomically } from "../files.js";
 
 /** The format lets any text be stored as a list of its lines. */
@@ -33,6 +34,8 @@ export interface NotebookFile {
   nbformat_minor: number;
 }
 
+const NEWEST_MINOR = 5;
+
 const isText = (value: unknown): value is MultilineText =>
   typeof value === "string" || (Array.isArray(value) && value.every((line) => typeof line === "string"));
 
@@ -62,17 +65,22 @@ export function readNotebook(path: string): NotebookFile {
     file = JSON.parse(text);
   } catch (error) {
     if (text.trim() === "") throw refuse("it is empty.");
-    throw refuse(/^<{7} /m.test(text) ? "it holds a merge conflict." : `it is not JSON. ${messageOf(error)}`);
+    throw refuse(
+      /^<{7} /m.test(text) ? "it holds a merge conflict." : `it is not JSON. ${oneLine(messageOf(error))}`,
+    );
   }
   if (!isRecord(file) || typeof file.nbformat !== "number") throw refuse('it has no "nbformat" number.');
   if (file.nbformat !== 4)
     throw refuse(`its format is ${file.nbformat}. Save it with Jupyter to get format 4.`);
   if (!Array.isArray(file.cells)) throw refuse('it has no list of "cells".');
+  const mayHaveNewTypes = Number(file.nbformat_minor) > NEWEST_MINOR;
   file.cells.forEach((cell: unknown, index) => {
     if (!isRecord(cell) || typeof cell.cell_type !== "string")
       throw refuse(`cell ${index + 1} has no "cell_type".`);
-    const needsSource = ["code", "markdown", "raw"].includes(cell.cell_type);
-    if (needsSource && !isText(cell.source)) throw refuse(`the "source" of cell ${index + 1} is not text.`);
+    const isKnown = ["code", "markdown", "raw"].includes(cell.cell_type);
+    if (!isKnown && !mayHaveNewTypes)
+      throw refuse(`cell ${index + 1} has the unknown type "${cell.cell_type}".`);
+    if (isKnown && !isText(cell.source)) throw refuse(`the "source" of cell ${index + 1} is not text.`);
     if (!isRecord(cell.metadata)) cell.metadata = {};
   });
   if (!isRecord(file.metadata)) file.metadata = {};

@@ -181,6 +181,7 @@ describe("reading", () => {
     ["{\n<<<<<<< HEAD\n", "merge conflict"],
     ['{ "nbformat": 3 }', "format is 3"],
     ['{ "nbformat": 4, "cells": [{ "cell_type": "code" }] }', '"source" of cell 1'],
+    [text.replace("raw", "Code"), 'unknown type "Code"'],
     [Buffer.from(text, "latin1"), "not UTF-8"],
   ])("refuses a broken file with the reason (%#)", (contents, reason) => {
     writeFileSync(at("read.ipynb"), contents);

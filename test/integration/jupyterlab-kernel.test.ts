@@ -34,15 +34,11 @@ test("prompt() reads from the input box", async () => {
 });
 
 test("Tab completes a variable from an earlier cell", async () => {
+  await notebook.run(await notebook.append("const answered = true"));
   const cell = await notebook.append("");
   await notebook.type(cell, "answ");
   await notebook.page.keyboard.press("Tab");
-  await notebook.page
-    .locator(".jp-Completer-item", { hasText: "answer" })
-    .or(notebook.cell(cell).getByText("answer"))
-    .first()
-    .waitFor();
-  await notebook.page.keyboard.press("Enter");
+  await notebook.page.locator('.jp-Completer-item[data-value="answer"]').click();
   expect(await notebook.run(cell)).toBe("42");
   await notebook.screenshot("kernel-light");
 });

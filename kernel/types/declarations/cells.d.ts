@@ -1,0 +1,14 @@
+// What cells have at hand, as the language service sees it.
+export * from "../../../src/index.js";
+export { default as pl } from "nodejs-polars";
+export * as modifiers from "../../../src/modifiers/index.js";
+
+export declare const display: import("../../../magics/display.js").Display;
+/** Asks the user for a line of text and waits for it. */
+export declare const prompt: import("../../runner/prompt.js").Prompt;
+
+/* eslint-disable @typescript-eslint/no-explicit-any -- what is not known must cause no warning */
+type Known<T> = unknown extends T ? any : [T] extends [void] ? any : T;
+
+/** The value of the node that a function makes. */
+export type NodeValue<F> = F extends (...args: any[]) => infer Result ? Known<Awaited<Result>> : any;

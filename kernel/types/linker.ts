@@ -1,0 +1,159 @@
+// Turns code into a source by linking each name in it to what the notebook means by that name just now.
+import type { Flow } from "../../magics/flow/flow.js";
+import type { LiveModule, ModuleCell } from "../../magics/flow/state.js";
+import type { FlowNode } from "../../src/graph/node.js";
+import { isBuiltIn } from "../../src/script/globals.js";
+import type { NotebookScope } from "../../src/script/notebook-scope.js";
+import { functionOf, makerOf } from "./node-origin.js";
+import type { Owners } from "./owners.js";
+import { AT_HAND, specifierOf, type Link, type SourceText } from "./protocol.js";
+import { LONGEST_CHECKED, wordsOf, type Source } from "./source.js";
+
+const LOCAL_SPECIFIER = /["'](\.\/[^/"'\s]+)["']/g;
+const MUTATE_CELL = /^\s*(\/\/\s*)?%%mutate\b/m;
+
+/** Collects the sources that the generated text comes to name. */
+export type Needs = Set<Source>;
+
+interface Options {
+  /** Whether a node's name is its value, as in a plain cell. */
+  readonly hasNodes?: boolean;
+  /** For parameters without a type, the nodes that feed them. */
+  readonly parameters?: Iterable<readonly [parameter: string, node: string]>;
+  /** Further names for nodes, such as `it`. */
+  readonly aliases?: ReadonlyMap<string, string>;
+}
+
+let lastId = 0;
+/** The service has parsed a module already if its links are as they were. */
+const latestSources = new WeakMap<readonly ModuleCell[], Map<string, Source>>();
+
+export const textOf = (cells: readonly ModuleCell[]): string => cells.map(({ source }) => source).join("\n");
+
+/** Good for one moment: the notebook must not change while it is in use. */
+export class Linker {
+  readonly #modules = new Map<LiveModule | FlowNode, Source | undefined>();
+  readonly #importable: Map<string, LiveModule>;
+
+  constructor(
+    private readonly flow: Flow,
+    private readonly scope: NotebookScope,
+    private readonly owners: Owners,
+  ) {
+    this.#importable = new Map(
+      flow.state.modules.flatMap((each) => (each.isEnabled ? [[each.name, each]] : [])),
+    );
+  }
+
+  link(kind: SourceText["kind"], text: string, options: Options = {}): Source {
+    const needs: Needs = new Set();
+    const words = wordsOf(text);
+    const links = [...words].flatMap((name) => this.#linksFor(name, words, options, needs));
+    for (const source of this.owners.ambient.values()) {
+      links.push({ name: "", gives: "type", statement: `import ${quoted(source, needs)};` });
+    }
+    const modules = new Map<string, number>();
+    for (const [, specifier = ""] of text.matchAll(LOCAL_SPECIFIER)) {
+      const source = this.#liveModule(specifier);
+      if (source) needs.add(source);
+      if (source) modules.set(specifier, source.content.id);
+    }
+    const parameters = new Map<string, string>();
+    for (const [parameter, node] of options.parameters ?? [])
+      parameters.set(parameter, this.typeOf(node, needs));
+    return { content: { id: ++lastId, kind, text, links, modules, parameters }, needs: [...needs] };
+  }
+
+  /** A `%%mutate` cell has no place for types, so its parameters get those of what feeds its `step`. */
+  moduleSource(module: LiveModule, step?: FlowNode): Source | undefined {
+    const typed = step && MUTATE_CELL.test(module.cells[0]?.text ?? "") ? step : undefined;
+    const key = typed ?? module;
+    if (this.#modules.has(key)) return this.#modules.get(key);
+    // Modules that use one another find nothing here the second time round.
+    this.#modules.set(key, undefined);
+    const text = textOf(module.cells);
+    if (text.length > LONGEST_CHECKED) return undefined;
+    const parameters = typed?.dependencies.map(({ parameter, name }) => [parameter, name] as const);
+    const fresh = this.link("module", text, { parameters });
+    const latest = latestSources.get(module.cells) ?? new Map<string, Source>();
+    const known = latest.get(typed?.identity ?? "");
+    const source = known && wiringOf(known) === wiringOf(fresh) ? known : fresh;
+    latestSources.set(module.cells, latest.set(typed?.identity ?? "", source));
+    this.#modules.set(key, source);
+    return source;
+  }
+
+  /** The type of a node's value, as TypeScript. */
+  typeOf(name: string, needs: Needs): string {
+    const node = makerOf(this.flow.graph, name);
+    if (!node || node.fanOut) return "any";
+    const origin = functionOf(this.flow, node);
+    const source = origin && this.moduleSource(origin.module, node);
+    if (source)
+      return `import("${AT_HAND}").NodeValue<typeof import(${quoted(source, needs)}).${origin.name}>`;
+    return node.type === "pl.Series" ? `import("nodejs-polars").Series` : "any";
+  }
+
+  #liveModule(specifier: string): Source | undefined {
+    const module = this.#importable.get(/^\.\/(.+?)(\.[jt]s)?$/.exec(specifier)?.[1] ?? "");
+    return module && this.moduleSource(module);
+  }
+
+  #linksFor(name: string, words: ReadonlySet<string>, options: Options, needs: Needs): Link[] {
+    const { scope, owners, flow } = this;
+    const variable = scope.variables.get(name);
+    const owner = variable && owners.ownerOf(variable);
+    const typeOwner = owners.types.get(name);
+    const type: Link[] = typeOwner
+      ? [{ name, gives: "type", statement: this.#imported(name, typeOwner, needs) }]
+      : [];
+    const declared = (keyword: string, annotation: string): Link[] => [
+      ...type,
+      { name, gives: "value", statement: `declare ${keyword} ${name}: ${annotation};` },
+    ];
+
+    const isNode = flow.graph.nodes.has(name) && (!variable || scope.meansNode(name));
+    const node = options.aliases?.get(name) ?? (isNode && options.hasNodes ? name : undefined);
+    if (node !== undefined) return declared("const", this.typeOf(node, needs));
+    if (owner) {
+      const isAssignable = owner.outline?.variables.has(name);
+      if (isAssignable || (typeOwner && typeOwner !== owner))
+        return declared(isAssignable ? "let" : "const", `typeof import(${quoted(owner, needs)}).${name}`);
+      return [{ name, gives: typeOwner ? "both" : "value", statement: this.#imported(name, owner, needs) }];
+    }
+    if (variable) return declared("let", "any");
+    if (name === "flow") {
+      const named = [...words].filter((word) => options.hasNodes && flow.graph.nodes.has(word));
+      const values = named.map((word) => `${word}: ${this.typeOf(word, needs)};`).join(" ");
+      return declared("const", `import("cellflow").Driver<{ ${values} [name: string]: any }>`);
+    }
+    if (typeOwner) return type;
+    if (scope.provided.has(name) && name !== "require")
+      return [{ name, gives: "both", statement: `import { ${name} } from "${AT_HAND}";` }];
+    if (!isNode && this.#importable.has(name)) {
+      const source = this.#liveModule(`./${name}`);
+      if (source)
+        return [{ name, gives: "value", statement: `import * as ${name} from ${quoted(source, needs)};` }];
+      return declared("const", "any");
+    }
+    return !isBuiltIn(name) && Object.hasOwn(globalThis, name) ? declared("let", "any") : [];
+  }
+
+  /** What a cell imported is imported again, since a live module or a file may have changed under it. */
+  #imported(name: string, owner: Source, needs: Needs): string {
+    const original = owner.outline?.imports.get(name);
+    if (!original) return `import { ${name} } from ${quoted(owner, needs)};`;
+    const live = this.#liveModule(original.specifier);
+    const clause =
+      original.imported === "*" ? `* as ${name}` : `{ ${JSON.stringify(original.imported)} as ${name} }`;
+    return `import ${clause} from ${live ? quoted(live, needs) : JSON.stringify(original.specifier)};`;
+  }
+}
+
+function quoted(source: Source, needs: Needs): string {
+  needs.add(source);
+  return `"${specifierOf(source.content.id)}"`;
+}
+
+const wiringOf = ({ content: { links, modules, parameters } }: Source) =>
+  JSON.stringify([links, [...modules], [...parameters]]);

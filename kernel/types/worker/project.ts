@@ -1,0 +1,141 @@
+// The files that the language service sees: the sources of one request, and the disk.
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import ts from "typescript";
+import { AT_HAND, specifierOf, type ServiceData, type SourceText } from "../protocol.js";
+import { translate, type Translation } from "./translate.js";
+
+const withSlashes = (path: string) => path.replaceAll("\\", "/");
+const ownFile = (path: string) => withSlashes(fileURLToPath(new URL(path, import.meta.url)));
+const CELLS = ownFile("../declarations/cells.d.ts");
+const DIST = ownFile("../../../");
+const DECLARED = new Map([
+  [AT_HAND, CELLS],
+  ["tslab", ownFile("../declarations/tslab.d.ts")],
+]);
+/** As when they run, these come from cellflow's own folder, whatever the notebook's holds. */
+const OWN_PACKAGE = /^(cellflow|nodejs-polars)(\/|$)/;
+/** cellflow's internals name these. No cell needs their types, which are large. */
+const LEFT_OUT = /^(typescript|acorn|vega|vega-lite|zeromq)$/;
+
+const OPTIONS: ts.CompilerOptions = {
+  target: ts.ScriptTarget.ESNext,
+  lib: ["lib.esnext.d.ts"],
+  types: ["node"],
+  module: ts.ModuleKind.Preserve,
+  moduleResolution: ts.ModuleResolutionKind.Bundler,
+  strict: true,
+  strictPropertyInitialization: false,
+  useUnknownInCatchVariables: false,
+  allowJs: true,
+  allowImportingTsExtensions: true,
+  // Data can be huge.
+  resolveJsonModule: false,
+  allowUnreachableCode: true,
+  allowUnusedLabels: true,
+  skipLibCheck: true,
+  declaration: true,
+  emitDeclarationOnly: true,
+};
+
+const isFixed = (path: string) => path.includes("/node_modules/") || path.startsWith(DIST);
+
+export class Project {
+  readonly service: ts.LanguageService;
+  readonly #data: ServiceData;
+  /** Imports the open sources. With roots that never change, the service keeps more from one request to the next. */
+  readonly #root: string;
+  #rootText = "";
+  #files = new Map<string, Translation>();
+  #version = 0;
+  readonly #resolutions = new Map<string, ts.ResolvedModuleWithFailedLookupLocations>();
+
+  constructor(data: ServiceData) {
+    this.#data = data;
+    this.#root = this.pathOf(0);
+    const nodeTypes = new Map<string, ts.ResolvedTypeReferenceDirectiveWithFailedLookupLocations>();
+    const read = (path: string) =>
+      path === this.#root ? this.#rootText : (this.#files.get(path)?.text ?? ts.sys.readFile(path));
+    this.service = ts.createLanguageService({
+      getCompilationSettings: () => OPTIONS,
+      getProjectVersion: () => String(this.#version),
+      getScriptFileNames: () => [CELLS, this.#root],
+      getScriptVersion: (path) => this.#versionOf(path),
+      getScriptSnapshot(path) {
+        const text = read(path);
+        return text === undefined ? undefined : ts.ScriptSnapshot.fromString(text);
+      },
+      getCurrentDirectory: () => data.directory,
+      getDefaultLibFileName: ts.getDefaultLibFilePath,
+      useCaseSensitiveFileNames: () => ts.sys.useCaseSensitiveFileNames,
+      readFile: read,
+      fileExists: (path) => this.#files.has(path) || ts.sys.fileExists(path),
+      directoryExists: ts.sys.directoryExists,
+      getDirectories: ts.sys.getDirectories,
+      readDirectory: ts.sys.readDirectory,
+      realpath: ts.sys.realpath,
+      resolveModuleNameLiterals: (literals, from) => literals.map(({ text }) => this.#resolve(text, from)),
+      resolveTypeReferenceDirectiveReferences: (references, from) =>
+        references.map((reference) => {
+          const name = typeof reference === "string" ? reference : reference.fileName;
+          const resolved =
+            nodeTypes.get(name) ??
+            ts.resolveTypeReferenceDirective(
+              name,
+              name === "node" ? CELLS : from,
+              { ...OPTIONS, typeRoots: [] },
+              ts.sys,
+            );
+          if (name === "node") nodeTypes.set(name, resolved);
+          return resolved;
+        }),
+    });
+  }
+
+  pathOf(id: number): string {
+    return withSlashes(join(this.#data.directory, `${specifierOf(id)}.ts`));
+  }
+
+  translationOf(id: number): Translation {
+    return this.#files.get(this.pathOf(id))!;
+  }
+
+  /** Makes these the only sources. */
+  open(sources: readonly SourceText[]): void {
+    const files = new Map<string, Translation>();
+    for (const source of sources) {
+      const path = this.pathOf(source.id);
+      const known = this.#files.get(path);
+      const isSame = known?.source.kind === source.kind && known.source.text === source.text;
+      files.set(path, isSame ? known : translate(source, this.#data.modifierNames));
+    }
+    this.#files = files;
+    this.#rootText = sources.map(({ id }) => `import "${specifierOf(id)}";`).join("\n");
+    this.#version++;
+  }
+
+  #versionOf(path: string): string {
+    if (path === this.#root) return this.#rootText;
+    const open = this.#files.get(path);
+    if (open || isFixed(path)) return open?.text ?? "";
+    const { mtimeMs, size } = statSync(path, { throwIfNoEntry: false }) ?? {};
+    return `${mtimeMs} ${size}`;
+  }
+
+  #resolve(specifier: string, from: string): ts.ResolvedModuleWithFailedLookupLocations {
+    const id =
+      this.#files.get(from)?.source.modules.get(specifier) ?? /^\.\/cellflow~(\d+)/.exec(specifier)?.[1];
+    const path = id === undefined ? DECLARED.get(specifier) : this.pathOf(Number(id));
+    if (path)
+      return { resolvedModule: { resolvedFileName: path, extension: id === undefined ? ".d.ts" : ".ts" } };
+    if (from.startsWith(DIST) && LEFT_OUT.test(specifier)) return { resolvedModule: undefined };
+
+    const origin = OWN_PACKAGE.test(specifier) ? CELLS : from;
+    const key = `${origin.slice(0, origin.lastIndexOf("/"))} ${specifier}`;
+    const resolved = this.#resolutions.get(key) ?? ts.resolveModuleName(specifier, origin, OPTIONS, ts.sys);
+    // A user's files and packages come and go.
+    if (isFixed(origin)) this.#resolutions.set(key, resolved);
+    return resolved;
+  }
+}
