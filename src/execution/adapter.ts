@@ -1,9 +1,16 @@
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
+import type { FileReads } from "../memory/file-reads.js";
 
 export interface RunContext {
   readonly graph: Graph;
   readonly signal: AbortSignal | undefined;
+  /** The run's nodes that have no value yet. It is the same function throughout one run. */
+  readonly nodesLeft: () => readonly FlowNode[];
+  /** Values are written to disk, so none may be left where it was computed. */
+  readonly storesValues: boolean;
+  /** Where the files go that this node reads in another thread or process. */
+  readonly fileReads?: FileReads;
 }
 
 /** Decides where and how nodes run. Whatever it leaves out is done the default way. */
@@ -20,6 +27,9 @@ export interface GraphAdapter {
 
 /** A value that `runNode` left where it was computed. Nodes get it as it is; only outputs are fetched. */
 export abstract class RemoteValue {
+  /** Its size where it is, which counts against the memory's budget. */
+  readonly bytes: number = 0;
+
   abstract fetch(): Promise<unknown>;
 
   /** Whether `adapter` can still use it. If not, a remembered one is computed again. */

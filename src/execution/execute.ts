@@ -56,7 +56,12 @@ class Run {
     this.held = new Array<Held | undefined>(plan.steps.length);
     this.fanOuts = planFanOut(plan.steps);
     this.hooks = request.hooks ?? [];
-    this.context = { graph, signal: request.signal };
+    this.context = {
+      graph,
+      signal: request.signal,
+      nodesLeft: () => plan.nodes.filter((_, index) => !this.held[index]),
+      storesValues: request.memory?.disk !== undefined,
+    };
     this.recollection = request.memory?.recollect(request);
     this.finished = this.runAll();
   }
@@ -150,7 +155,9 @@ class Run {
     let result: unknown;
     try {
       if (inquiry?.reach.refusal) throw new CellflowError(inquiry.reach.refusal);
-      result = fanOut ? runPerItem(node, fanOut, args, (own) => this.call(node, own)) : this.call(node, args);
+      result = fanOut
+        ? runPerItem(node, fanOut, args, (own) => this.call(node, own, attempt))
+        : this.call(node, args, attempt);
     } catch (error) {
       return this.fail(node, error, attempt, startedAt);
     }
@@ -169,10 +176,11 @@ class Run {
       });
   }
 
-  private call(node: FlowNode, args: unknown[]): unknown {
+  private call(node: FlowNode, args: unknown[], attempt: Attempt | undefined): unknown {
     const { adapter, signal } = this.request;
     signal?.throwIfAborted();
-    return adapter?.runNode ? adapter.runNode(node, args, this.context) : node.run(args);
+    if (!adapter?.runNode) return node.run(args);
+    return adapter.runNode(node, args, { ...this.context, fileReads: attempt?.files });
   }
 
   private complete(

@@ -23,6 +23,7 @@ export interface Held {
 
 /** One run of one node. */
 export interface Attempt {
+  readonly files: FileReads;
   succeed(value: unknown, milliseconds: number): Held;
   fail(error: unknown): void;
 }
@@ -91,6 +92,7 @@ export class Recollection {
     };
     this.watches.add(end);
     return {
+      files,
       succeed: (result, milliseconds) => {
         end();
         const value = isolate(result);

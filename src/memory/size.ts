@@ -1,4 +1,5 @@
 import type { DataFrame } from "nodejs-polars";
+import { RemoteValue } from "../execution/adapter.js";
 import { frameBytes } from "./frame-digest.js";
 import { isObject, shapeOf } from "./shape.js";
 
@@ -19,7 +20,8 @@ export function estimateBytes(value: unknown): number {
     if (!isObject(part) || seen.has(part)) continue;
     seen.add(part);
     const shape = shapeOf(part);
-    if (shape === "frame" || shape === "series")
+    if (part instanceof RemoteValue) bytes += weight * part.bytes;
+    else if (shape === "frame" || shape === "series")
       bytes += weight * (POLARS_OVERHEAD + frameBytes(part as DataFrame));
     else if (shape === "bytes" || shape === "buffer") bytes += weight * (part as ArrayBuffer).byteLength;
     else if (shape === "lazy" || shape === "expr" || shape === "opaque") bytes += weight * POLARS_OVERHEAD;

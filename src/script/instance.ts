@@ -32,7 +32,7 @@ export class Instance implements Script {
   readonly variables = new Map<string, Variable>();
   /** The value of a plain cell's last expression. */
   result: unknown;
-  private readonly scope: object;
+  readonly scope: object;
   private readonly passedOn: Imported[] = [];
   private readonly pendingModifiers: { target: () => AnyFunction; list: () => Promise<unknown[]> }[] = [];
 
@@ -40,7 +40,7 @@ export class Instance implements Script {
   constructor(
     readonly program: Program,
     private readonly outside: Outside,
-    private readonly importer: Importer,
+    readonly importer: Importer,
     private readonly onDeclare?: (name: string, variable: Variable) => void,
   ) {
     this.scope = onDeclare ? outside.object : (Object.create(outside.object) as object);
