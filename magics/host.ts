@@ -1,11 +1,28 @@
 import type { MimeBundle } from "../src/render/bundle.js";
 import type { Evaluator } from "../src/script/evaluator.js";
+import type { Flow } from "./flow/flow.js";
+import type { LiveModule, ModuleCell } from "./flow/state.js";
 
 export interface DisplayOptions {
   /** Names the output, so that a later call can replace it. */
   readonly id?: string;
   /** Replaces the outputs called `id`, in whichever cell they are, instead of adding one. */
   readonly update?: boolean;
+}
+
+export type CheckMode = "warn" | "strict" | "off";
+
+/** Is shown code before it takes effect. Only when it is strict does it take time, or throw. */
+export interface TypeChecker {
+  readonly mode: CheckMode;
+  /** Resolves once the warnings about earlier cells are out. */
+  setMode(mode: CheckMode): Promise<void>;
+  /** A first look at plain code or a module, before any part of its cell has run. */
+  preview(code: string | readonly ModuleCell[]): Promise<void>;
+  /** Plain code that is about to run. */
+  reviewPlain(source: string): Promise<void>;
+  /** A module that is about to be registered, with the flow that it gives. */
+  reviewModule(module: LiveModule, flow: Flow): Promise<void>;
 }
 
 /** All that the live notebook asks of the kernel that it runs in. */
@@ -16,6 +33,8 @@ export interface Host {
   display(bundle: MimeBundle | Promise<MimeBundle>, options?: DisplayOptions): void;
   /** Puts `source` into a new cell below the running one. Not every host can. */
   insertCell?(source: string): void;
+  /** Not every host has one. */
+  types?: TypeChecker;
 }
 
 export interface CellRequest {

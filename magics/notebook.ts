@@ -14,11 +14,18 @@ import { evaluateExpression, runPlainCode } from "./plain-cell.js";
 import { registerModule } from "./register.js";
 import { Session } from "./session.js";
 import { parseArguments } from "./syntax/arguments.js";
-import { parseCell, type MagicLine } from "./syntax/cell.js";
+import { parseCell, type MagicLine, type Segment } from "./syntax/cell.js";
 import { findMagic, requireMagic } from "./table.js";
 
 /** tslab's way to make a cell importable. */
 export const LIBRARY_CELL = /^\s*\/\*\*(?:(?!\*\/)[^])*?@module\s+([\w$-]+)/;
+
+/** The code among a cell's magics, on its own lines; none if the cell says for itself how it is to be checked. */
+function codeAmong(segments: readonly Segment[]): string {
+  if (segments.some((segment) => segment.kind !== "code" && segment.name === "typecheck")) return "";
+  const sources = segments.flatMap((segment) => (segment.kind === "code" ? segment.source : []));
+  return sources.reduce((code, source) => code + source.slice(code.split("\n").length - 1), "");
+}
 
 /** Runs the cells of one live notebook, for any host. */
 export class Notebook {
@@ -89,16 +96,23 @@ export class Notebook {
     const steps = segments.map((segment) =>
       segment.kind === "code" ? segment.source : this.prepareMagic(segment),
     );
+    const { types } = session.host;
+    if (types?.mode === "strict" && segments.length > 1) await types.preview(codeAmong(segments));
     let mayHoldModule = cellId !== undefined && segments[0]?.kind !== "cell";
     const retireOwnModule = async () => {
       if (mayHoldModule) await this.retire([cellId as string], "This cell no longer holds a module");
       mayHoldModule = false;
     };
+    const runPlain = (source: string) =>
+      runPlainCode(session, source, async () => {
+        await types?.reviewPlain(source);
+        await retireOwnModule();
+      });
     let result: CellResult | void = undefined;
     for (const step of steps) {
       signal?.throwIfAborted();
       if (typeof step !== "string") await retireOwnModule();
-      result = await (typeof step === "string" ? runPlainCode(session, step, retireOwnModule) : step());
+      result = await (typeof step === "string" ? runPlain(step) : step());
     }
     await retireOwnModule();
     return result ?? undefined;

@@ -46,6 +46,7 @@ export async function registerModule(session: Session, registration: Registratio
   const program = await compileModule(session, registration.name ?? "", cells);
   const name = registration.name ?? defaultName(program);
   refuseNodesAsVariables(session, program, name);
+  await session.host.types?.preview(cells);
   const evaluated = await evaluateModule(session, name, program);
 
   const before = findModule(session.flow.state, name);
@@ -83,6 +84,7 @@ export async function registerModule(session: Session, registration: Registratio
   refuseMissingTargets(home, name);
   refuseIdleSettings(home, own);
   registration.check?.(home, name);
+  await session.host.types?.reviewModule(module, home);
 
   const heading = [name, ...retirement.notes].join(", ");
   const afterwords = before?.isEnabled === false ? ["enabled again"] : [];

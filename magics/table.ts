@@ -20,6 +20,7 @@ import { config, inputs, overrides } from "./commands/settings.js";
 import { show } from "./commands/show.js";
 import { sweep } from "./commands/sweep.js";
 import { time } from "./commands/time.js";
+import { typecheck } from "./commands/typecheck.js";
 import { vegalite } from "./commands/vegalite.js";
 import { watch } from "./commands/watch.js";
 import { why } from "./commands/why.js";
@@ -66,6 +67,7 @@ export const MAGICS: readonly Magic[] = [
   setDict,
   printModule,
   moduleToCell,
+  typecheck,
   time,
   npm,
   lsmagic,

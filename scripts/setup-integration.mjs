@@ -1,4 +1,4 @@
-// Installs what the integration tests need beyond Node: Jupyter in .venv/, Node 24 beside it, and Chromium.
+// Installs what the integration tests need beyond Node: Jupyter in .venv/, Node 24 and tslab beside it, and Chromium.
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
@@ -43,6 +43,14 @@ function installNode24() {
   run("npm", ["install", "--prefix", prefix, ...flags, binary], "The interrupt tests also run on Node 24.");
 }
 
+// A peer of cellflow's, which its users install for themselves if they want it.
+function installTslab() {
+  const prefix = join(venv, "tslab");
+  if (existsSync(join(prefix, "node_modules/tslab/bin/tslab"))) return;
+  const flags = ["--ignore-scripts", "--no-audit", "--no-fund", "--no-package-lock"];
+  run("npm", ["install", "--prefix", prefix, ...flags, "tslab@1.0.22"], "cellflow/tslab is tested in tslab.");
+}
+
 function installChromium() {
   const folders = (process.env.PATH ?? "").split(delimiter);
   const isOnPath = (name) => folders.some((folder) => existsSync(join(folder, name)));
@@ -57,4 +65,5 @@ function installChromium() {
 
 installPythonTools();
 installNode24();
+installTslab();
 installChromium();

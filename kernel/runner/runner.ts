@@ -7,9 +7,11 @@ import { Notebook } from "../../magics/notebook.js";
 import { toBundle } from "../../src/render/value.js";
 import { Evaluator } from "../../src/script/evaluator.js";
 import { describeError } from "../../src/script/traceback.js";
-import { valueAssistant, type Assistant } from "../assistant.js";
+import type { Assistant } from "../assistant.js";
 import type { ExecuteJob, Job, Outcome, ServerLink, ToRunner, ToServer } from "../bridge.js";
 import type { Content } from "../protocol/wire.js";
+import { TypedAssistant } from "../types/assistant.js";
+import { NotebookChecker } from "../types/checker.js";
 import { CellOutput } from "./cell-output.js";
 import { CellTracker } from "./cell-tracker.js";
 import { shareOnePolars } from "./one-polars.js";
@@ -35,6 +37,7 @@ function failure(error: unknown): Content & { traceback: string[] } {
 class Runner {
   readonly #cells = new CellTracker();
   readonly #notebook: Notebook;
+  readonly #checker: NotebookChecker;
   readonly #assistant: Assistant;
   #running: RunningCell | undefined;
   #interrupts = new AbortController();
@@ -56,7 +59,9 @@ class Runner {
     evaluator.provide("prompt", () => prompt);
     evaluator.provideModule("tslab", () => tslabModule(display));
     this.#notebook = new Notebook(host);
-    this.#assistant = valueAssistant(evaluator);
+    const { session } = this.#notebook;
+    host.types = this.#checker = new NotebookChecker(session, () => cells.current);
+    this.#assistant = new TypedAssistant(session, this.#checker);
 
     cells.followTimers();
     captureStreams((name, text) => cells.current?.print(name, text));
@@ -87,6 +92,7 @@ class Runner {
     // Node reports the cell's unhandled rejections at the end of this turn, and they belong before the reply.
     await nextTurn();
     if (signal.aborted) return undefined;
+    this.#checker.cellEnded(outcome.reply.status !== "ok");
     this.#running = undefined;
     if (job.silent) this.#cells.latest = previous;
     return outcome;
@@ -131,6 +137,7 @@ class Runner {
     this.#running?.output.interrupt();
     this.#running = undefined;
     await nextTurn();
+    this.#checker.cellEnded(true);
     return { reply: failure(interrupt) };
   }
 

@@ -65,9 +65,10 @@ export class TypedAssistant implements Assistant {
     if (!found) return fallback;
     const { place, start, matches } = found;
     if (place === "name") return among([...this.#names(draft), ...matches], start);
+    if (place === "string" && TAKES_NODE_NAMES.test(before))
+      return among(named(mainNodes(session.flow.graph), "node"), start);
     if (matches.length > 0 || place === "comment") return among(matches, start);
     if (place === "member") return isMember ? fallback : among([], start);
-    if (TAKES_NODE_NAMES.test(before)) return among(named(mainNodes(session.flow.graph), "node"), start);
     return among(named(await columnNames(draft, session), "column"), start);
   }
 
@@ -83,7 +84,10 @@ export class TypedAssistant implements Assistant {
     const aboutNode = isNode ? describeNode(word, this.session) : undefined;
     if (found && aboutNode) return bundleOf({ declaration: found.declaration, documentation: aboutNode });
     if (found && !/(^|: )any$/.test(found.declaration)) return bundleOf(found);
-    return (await this.#values.inspect(code, offset)) ?? (found && bundleOf(found));
+    return (
+      (await this.#values.inspect(code, offset)) ??
+      (found && found.declaration !== "any" ? bundleOf(found) : undefined)
+    );
   }
 
   /** The notebook's own names. The service knows only those that the draft holds in full. */

@@ -10,6 +10,7 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const VENV_BIN = join(ROOT, ".venv/bin");
 export const PYTHON = join(VENV_BIN, "python");
 export const NODE_24 = join(ROOT, ".venv/node24/node_modules/node24/bin/node");
+export const TSLAB = join(ROOT, ".venv/tslab/node_modules/tslab/bin/tslab");
 
 /** An environment in which Jupyter keeps everything under `home`, and finds the cellflow kernel there. */
 export function jupyterEnvironment(home: string, { withKernel = true } = {}): NodeJS.ProcessEnv {

@@ -1,0 +1,91 @@
+import { CellflowError } from "../../src/errors.js";
+import { toBundle } from "../../src/render/value.js";
+import { Evaluator } from "../../src/script/evaluator.js";
+import { describeError } from "../../src/script/traceback.js";
+import { createDisplay } from "../display.js";
+import { Notebook } from "../notebook.js";
+import { isIdentifier } from "../syntax/words.js";
+import { TslabOutputs, type Tslab } from "./outputs.js";
+
+/** Only the copy of tslab that runs the kernel can display, and the `require` that it gives its cells finds it. */
+function runningTslab(): Tslab {
+  const kernel = Reflect.get(globalThis, "__tslab__") as { require(id: string): Tslab } | undefined;
+  if (kernel) return kernel.require("tslab");
+  throw new CellflowError(
+    'cellflow/tslab works only inside the tslab kernel. In cellflow\'s own, write magics directly; elsewhere, import "cellflow".',
+  );
+}
+
+/** tslab prints an error's stack, so that is where the traceback goes. */
+function printable(error: unknown): Error {
+  const { name, message, traceback } = describeError(error);
+  return Object.defineProperties(new Error(message), {
+    name: { value: name },
+    stack: { value: traceback.join("\n") },
+  });
+}
+
+export class TslabHost {
+  readonly #outputs: TslabOutputs;
+  readonly #notebook: Notebook;
+  #count = 0;
+  #last: Promise<unknown> = Promise.resolve();
+
+  constructor() {
+    const tslab = runningTslab();
+    const { display } = (this.#outputs = new TslabOutputs(tslab));
+    const evaluator = new Evaluator({ directory: process.cwd() });
+    const forCells = createDisplay({ display });
+    evaluator.provide("display", () => forCells);
+    evaluator.provideModule("tslab", () => tslab);
+    this.#notebook = new Notebook({ evaluator, display });
+  }
+
+  run(code: string, variables: Readonly<Record<string, unknown>>): Promise<void> {
+    return this.#inTurn(async (signal) => {
+      if (typeof code !== "string")
+        throw new CellflowError("cell takes the text of a cell: cell(`%show total`).");
+      for (const [name, value] of Object.entries(variables)) this.#declare(name, value);
+      const result = await this.#notebook.run({ code, label: `cell ${++this.#count}`, signal });
+      if (result?.value !== undefined) this.#outputs.display(toBundle(result.value));
+    });
+  }
+
+  evaluate(expression: string): Promise<unknown> {
+    return this.#inTurn(async (signal) => {
+      const result = await this.#notebook.run({ code: `(${expression}\n)`, label: "expression", signal });
+      return result?.value;
+    });
+  }
+
+  #declare(name: string, value: unknown): void {
+    if (!isIdentifier(name)) throw new CellflowError(`"${name}" cannot be a variable's name.`);
+    const { scope } = this.#notebook.session.evaluator;
+    scope.declare(name, {
+      get: () => value,
+      set: (next) => void (value = next),
+      declaredAt: scope.tick(),
+      readsLater: new Set(),
+    });
+  }
+
+  /** One at a time, also if the caller does not await. An interrupt, which is SIGINT in tslab, ends the turn. */
+  #inTurn<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    const turn = this.#last.then(async () => {
+      const interrupts = new AbortController();
+      const { signal } = interrupts;
+      const interrupt = () => interrupts.abort(new CellflowError("The cell was interrupted."));
+      const interrupted = new Promise<never>((_, reject) => (signal.onabort = () => reject(signal.reason)));
+      process.once("SIGINT", interrupt);
+      try {
+        return await Promise.race([work(signal).finally(() => this.#outputs.drawn), interrupted]);
+      } catch (error) {
+        throw printable(error);
+      } finally {
+        process.off("SIGINT", interrupt);
+      }
+    });
+    this.#last = turn.catch(() => {});
+    return turn;
+  }
+}
