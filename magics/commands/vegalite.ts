@@ -29,7 +29,7 @@ export const vegalite: Magic = {
     // The bracket goes on the magic's own line, so that an error names the right one.
     const expression = `${body
       .trimEnd()
-      .replace(/;$/, "")
+      .replace(/;(\s*\/\/.*)?$/, "")
       .split("\n")
       .toSpliced(line - 1, 1, "(")
       .join("\n")}\n)`;

@@ -126,6 +126,13 @@ function examplesBundle({ rows, columns }: Examples, title: string): MimeBundle 
     // Long fractions are rounded, unless that would hide the change.
     const rounded = (text: string) =>
       numeric && /\.\d{5}/.test(text) ? numberCells([Number(text)])[0]!.text : text;
+    if (numeric && !was && values.every((value) => value === null || String(Number(value)) === value)) {
+      return {
+        name,
+        numeric,
+        cells: numberCells(values.map((value) => (value === null ? null : Number(value)))),
+      };
+    }
     const cells = values.map((value, row): Cell => {
       const cell = value === null ? NULL : { text: rounded(value), exact: value };
       const old = was?.[row];

@@ -13,7 +13,12 @@ const bars = { mark: "bar", encoding: { x: { field: "shop" }, y: { field: "sold"
 describe("a chart", () => {
   it("is an interactive spec, an image and a line of text, and no HTML", async () => {
     const bundle = await toBundle(chart(sales, bars));
-    expect(Object.keys(bundle)).toEqual(["application/vnd.vegalite.v5+json", "image/svg+xml", "text/plain"]);
+    expect(Object.keys(bundle)).toEqual([
+      "application/vnd.vegalite.v5+json",
+      "image/svg+xml",
+      "text/markdown",
+      "text/plain",
+    ]);
     expect(bundle["text/plain"]).toBe("Chart of shop, sold (3 rows)");
     expect(String(bundle["image/svg+xml"]).match(/fill="#4285e4"/g)).toHaveLength(3);
   });

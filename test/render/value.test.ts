@@ -49,7 +49,7 @@ describe("a table", () => {
         "3 rows × 2 columns",
       ].join("\n"),
     );
-    expect(await htmlOf(frame)).toContain("<td align=left><i>null</i></td>");
+    expect(await htmlOf(frame)).toContain("><i>null</i></td>");
     expect(await htmlOf(frame)).toContain('title="13.333333333333334"');
   });
 

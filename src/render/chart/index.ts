@@ -2,6 +2,7 @@ import { inspect } from "node:util";
 import { CellflowError } from "../../errors.js";
 import { DISPLAY, type Displayable, type MimeBundle } from "../bundle.js";
 import { isPlainObject, type Row, sampleRows } from "../columns.js";
+import { svgImage } from "../report.js";
 import { brief, counted, grouped } from "../text.js";
 import { aggregated } from "./aggregate.js";
 import { automaticSpec } from "./automatic.js";
@@ -20,6 +21,8 @@ export interface ChartOptions {
 /** JupyterLab and VS Code draw version 5, and show nothing for 6. */
 const MIME_TYPE = "application/vnd.vegalite.v5+json";
 const SCHEMA = "https://vega.github.io/schema/vega-lite/v5.json";
+/** A larger image is stored only once. */
+const LARGEST_REPEATED = 200_000;
 
 /** A chart with its data. It never changes, and in a notebook it shows itself. */
 export class Chart implements Displayable {
@@ -37,7 +40,8 @@ export class Chart implements Displayable {
     return (await draw(this.spec)).svg;
   }
 
-  // There is no HTML form, since JupyterLab would prefer it to the interactive chart.
+  // There is no HTML form, since JupyterLab would prefer it to the interactive chart. Markdown ranks below the
+  // chart, and is the one form with an image that it shows before a notebook is trusted.
   async [DISPLAY](): Promise<MimeBundle> {
     let { spec } = this;
     const first = await draw(spec);
@@ -47,6 +51,7 @@ export class Chart implements Displayable {
     return {
       [MIME_TYPE]: spec,
       "image/svg+xml": svg,
+      ...(svg.length <= LARGEST_REPEATED && { "text/markdown": `<div>${svgImage(svg, "Chart")}</div>` }),
       "text/plain": [this.#description, ...warnings].join("\n"),
     };
   }

@@ -7,7 +7,15 @@ const MOST_BOXES = 80;
 const MOST_EDGES = 200;
 const STAGES = 10;
 /** A group shows the first of these states that any of its members has. */
-const STATES: readonly NodeState[] = ["failed", "stale", "pending", "fresh"];
+const STATES: readonly Box["state"][] = [
+  "changed",
+  "added",
+  "removed",
+  "failed",
+  "stale",
+  "pending",
+  "fresh",
+];
 
 const isReadable = ({ boxes, edges }: Scene) => boxes.length <= MOST_BOXES && edges.length <= MOST_EDGES;
 

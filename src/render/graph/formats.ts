@@ -8,7 +8,7 @@ const MOST_TEXT_LINES = 100;
 
 const colorOf = (box: Box) => {
   const mark = markOf(box);
-  return mark === "stale" || mark === "failed" ? STATE_COLORS[mark] : LOOKS[box.kind].color;
+  return mark && mark !== "fresh" ? STATE_COLORS[mark] : LOOKS[box.kind].color;
 };
 
 /** Ids are made up, so that no name can be taken for syntax. */

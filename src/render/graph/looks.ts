@@ -21,7 +21,14 @@ export const LOOKS: Record<BoxKind, Look> = {
   group: { legend: "collapsed", color: COLORS.blue, shape: "stack" },
 };
 
-export const STATE_COLORS = { fresh: COLORS.green, stale: COLORS.amber, failed: COLORS.red } as const;
+export const STATE_COLORS = {
+  fresh: COLORS.green,
+  stale: COLORS.amber,
+  failed: COLORS.red,
+  added: COLORS.green,
+  changed: COLORS.amber,
+  removed: COLORS.red,
+} as const;
 
 export type MarkedState = keyof typeof STATE_COLORS;
 

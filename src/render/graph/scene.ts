@@ -7,6 +7,8 @@ import { type Selection, selectNodes, type Values } from "./selection.js";
 
 export type BoxKind = "node" | "step" | "mutation" | "check" | "input" | "config" | "override" | "group";
 
+export type NodeChange = "added" | "changed" | "removed";
+
 export interface Box {
   readonly id: string;
   readonly kind: BoxKind;
@@ -16,7 +18,7 @@ export interface Box {
   readonly hover: string;
   /** The module in whose frame it is drawn. */
   readonly module?: string;
-  readonly state?: NodeState;
+  readonly state?: NodeState | NodeChange;
   /** The id of the node that it is a step or a check of. */
   readonly partOf?: string;
   /** `context` is drawn only because it touches what was asked for. */
@@ -39,6 +41,8 @@ export interface Scene {
 
 export interface SceneOptions extends Selection {
   readonly statuses?: ReadonlyMap<string, NodeStatus>;
+  /** Against another version of the flow. Marked in place of a status. */
+  readonly changes?: ReadonlyMap<string, NodeChange>;
   readonly inputs?: Values;
 }
 
@@ -80,7 +84,11 @@ export function buildScene(graph: Graph, options: SceneOptions): Scene {
 
   for (const node of nodes) {
     const box = nodeBox(graph, node, statuses?.get(node.name), overrides);
-    boxes.set(box.id, { ...box, emphasis: emphasisOf(node.name) });
+    boxes.set(box.id, {
+      ...box,
+      state: options.changes?.get(node.name) ?? box.state,
+      emphasis: emphasisOf(node.name),
+    });
   }
   for (const node of nodes) {
     const to = `node ${node.name}`;
@@ -98,7 +106,9 @@ export function buildScene(graph: Graph, options: SceneOptions): Scene {
         connect(setting(kind, name, given, need), to, optional && !Object.hasOwn(given, name));
       }
     }
-    for (const key of isContext ? [] : (node.configKeys ?? []))
+    // A raw value and its checks are chosen along with their node.
+    const isChosenWith = node.role === "raw" || node.role === "check";
+    for (const key of isContext || isChosenWith ? [] : (node.configKeys ?? []))
       connect(setting("config", key, graph.config), to, true);
   }
   return { boxes: [...boxes.values()], edges: [...edges.values()], notes: [] };
@@ -122,12 +132,11 @@ function nodeBox(graph: Graph, node: FlowNode, status: NodeStatus | undefined, o
   const { name, role, type, functionName, partOf } = node;
   const isGiven = Object.hasOwn(overrides, name);
   const isOverridden = isGiven || status?.state === "overridden";
-  const isVariant =
-    role !== "mutation" && role !== "step" && /.__./.test(functionName) && functionName !== name;
+  const isVariant = KINDS[role] === "node" && /.__./.test(functionName) && functionName !== name;
   const details = lines(
     role === "mutation" ? `from ${node.module}` : role !== "check" && type,
     isGiven && `= ${valueLabel(overrides[name])}`,
-    isVariant && role !== "check" && `variant ${functionName.slice(functionName.lastIndexOf("__") + 2)}`,
+    isVariant && `variant ${functionName.slice(functionName.lastIndexOf("__") + 2)}`,
     node.fanOut && "fans out",
     node.dependencies.some((need) => need.collects) && "collects",
   );

@@ -62,7 +62,7 @@ function drawEdges(edges: Layout["edges"]): string {
 function drawBox({ box, ...place }: Rectangle & { box: Box }): string {
   const look = LOOKS[box.kind];
   const mark = markOf(box);
-  const color = mark === "stale" || mark === "failed" ? STATE_COLORS[mark] : look.color;
+  const color = mark && mark !== "fresh" ? STATE_COLORS[mark] : look.color;
   const middle = place.x + place.width / 2;
   const weight = box.kind === "step" || box.kind === "check" ? "" : ` font-weight="600"`;
   const classes = [box.kind, box.state].filter(Boolean).join(" ");
@@ -129,6 +129,9 @@ const MARKS: Record<MarkedState, string> = {
   fresh: "m-2.4 .2 1.7 1.7 3.1-3.6",
   stale: "m0-2.8v3l2 1.2",
   failed: "m-2-2 4 4m0-4-4 4",
+  added: "m-2.8 0h5.6m-2.8-2.8v5.6",
+  changed: "m-3 .6q1.5-3 3-.6t3-.6",
+  removed: "m-2.8 0h5.6",
 };
 
 function drawMark(centre: Point, state: MarkedState): string {

@@ -61,7 +61,7 @@ const STYLE =
   `${T} small{font-size:11px;font-weight:400;opacity:.68}${T} th small{font-family:${MONO}}` +
   `${T} i,${T} .quiet{opacity:.55}${T} ins{text-decoration:none;background:${COLORS.green}30;border-radius:3px;padding:1px 4px}` +
   `${T} .good{color:${COLORS.green}}${T} .warning{color:${COLORS.amber}}${T} .bad{color:${COLORS.red}}${T} .accent{color:${COLORS.violet}}` +
-  `${T} small.warning{opacity:1}${T}>p{margin:4px 12px;padding:0}</style>`;
+  `${T} small.warning{opacity:1}${T}>p{margin:4px 0;padding:0}</style>`;
 
 export function gridBundle(grid: Grid): MimeBundle {
   for (let length = LONGEST_CELL; ; length >>= 1) {
@@ -101,7 +101,7 @@ function gridHtml({ title, columns, caption, prose }: Grid, fit: Fit, longestHov
   const write = (text: string) => escapeMarkup(fit(text));
   const hover = (text: string, exact = text) =>
     exact === fit(text) || prose ? "" : ` title="${escapeMarkup(shorten(exact, longestHover))}"`;
-  const align = (column: Column) => (column.numeric ? " align=right" : " align=left");
+  const align = (column: Column) => (column.numeric ? " align=right" : ' align=left style="text-align:left"');
 
   const cellHtml = ({ text, tone, exact, was }: Cell, column: Column) => {
     let content = tone === "absent" ? `<i>${write(text)}</i>` : write(text);
