@@ -29,7 +29,7 @@ export function prepareToWrite(path: string): void {
 }
 
 /** The file is either as it was or complete. It keeps its permissions, and a link to it stays a link. */
-export function writeAtomically(path: string, text: string): void {
+export function writeAtomically(path: string, text: string | Uint8Array): void {
   prepareToWrite(path);
   const existing = statSync(path, { throwIfNoEntry: false });
   // A device or a pipe, such as /dev/stdout, must not be replaced by a file.

@@ -2,6 +2,7 @@
 import { packageVersion } from "../magics/versions.js";
 import { CellflowError, describeLocation, didYouMean } from "../src/errors.js";
 import { columns, Exit, helpOf, parseCommandLine, UsageError, usageOf, type ExitCode } from "./command.js";
+import { runForJson, supervisedCommand } from "./report/supervisor.js";
 import { COMMANDS } from "./table.js";
 
 const OVERVIEW = `Usage: cellflow COMMAND [options]
@@ -14,6 +15,7 @@ ${columns(Object.entries(COMMANDS).map(([name, { summary }]) => [name, summary])
 "cellflow COMMAND --help" gives a command's options and examples.
 Exit codes: 0 done, 1 failed, 2 wrong command line, 130 interrupted.`;
 
+const JSON_OUT = "--json-out";
 const isHelp = (word: string) => word === "--help" || word === "-h";
 
 function print(text: string): ExitCode {
@@ -31,8 +33,13 @@ function explain(error: unknown): unknown {
 
 async function main([name = "help", ...args]: string[]): Promise<ExitCode> {
   if (name === "--version" || name === "-v") return print(packageVersion("cellflow"));
+  // Hamilton takes this option before the command.
+  if (name === JSON_OUT && args[0] !== undefined) return main([args[0], name, ...args.slice(1)]);
   if (name === "help" && args[0] !== undefined) return main([args[0], "--help"]);
   if (name === "help" || isHelp(name)) return print(OVERVIEW);
+  const flags = args.slice(0, args.includes("--") ? args.indexOf("--") : undefined);
+  const wantsJson = flags.some((flag) => flag.replace("_", "-") === JSON_OUT) && !flags.some(isHelp);
+  if (wantsJson && supervisedCommand === undefined) return runForJson(name, args);
   if (!Object.hasOwn(COMMANDS, name)) {
     const hint = name.endsWith(".ipynb")
       ? ` Did you mean "cellflow lab ${name}" or "cellflow run ${name}"?`
@@ -42,16 +49,19 @@ async function main([name = "help", ...args]: string[]): Promise<ExitCode> {
   }
 
   const command = (await COMMANDS[name]!.load()).default;
-  if (args.slice(0, args.includes("--") ? args.indexOf("--") : undefined).some(isHelp)) {
-    return print(helpOf(name, command));
-  }
+  if (flags.some(isHelp)) return print(helpOf(name, command));
+  const reports =
+    "json-out" in command.options || supervisedCommand ? await import("./report/report.js") : undefined;
   try {
     return await command.run(...parseCommandLine(command, args));
   } catch (error) {
-    console.error(`cellflow ${name}:`, explain(error));
+    reports?.sendFailure(error);
+    console.error(`cellflow ${name}:`, reports ? reports.failureText(error) : explain(error));
     if (!(error instanceof UsageError)) return Exit.failed;
     console.error(usageOf(name, command));
     return Exit.usage;
+  } finally {
+    reports?.endSoon();
   }
 }
 

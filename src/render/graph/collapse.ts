@@ -1,5 +1,4 @@
 // Keeps a large drawing readable: first steps fold into their nodes, then modules or stages into single boxes.
-import type { NodeState } from "../../graph/graph.js";
 import { counted, grouped, listed, shorten } from "../text.js";
 import type { Box, Edge, Scene } from "./scene.js";
 

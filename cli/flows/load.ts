@@ -1,0 +1,137 @@
+// From the paths on a command line to modules and settings.
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, extname, join } from "node:path";
+import { shareOnePolars } from "../../kernel/runner/one-polars.js";
+import type { Session } from "../../magics/session.js";
+import { checkWarnings } from "../../src/driver/check-warnings.js";
+import { checkInputs, edgeProblems, throwProblems } from "../../src/driver/type-checks.js";
+import { CellflowError, didYouMean } from "../../src/errors.js";
+import { planRun, type Plan, type RunRequest } from "../../src/execution/plan.js";
+import { buildGraph } from "../../src/graph/build.js";
+import type { Config, Graph } from "../../src/graph/graph.js";
+import { isModule, toModule } from "../../src/modules/define.js";
+import { contentsOf, SOURCE_FILE } from "../../src/modules/folder.js";
+import type { FlowModule } from "../../src/modules/module.js";
+import { importFile } from "../../src/script/files.js";
+import { UsageError } from "../command.js";
+import type { Context } from "./context.js";
+import { contextOf, mergeContexts, type FlowOptions } from "./options.js";
+import type { PlayOptions } from "./play-notebook.js";
+
+export interface LoadedFlow extends Context {
+  /** The settings of the command line and the context file, without a notebook's own. */
+  readonly given: Context;
+  readonly modules: readonly FlowModule[];
+  /** The file that gave each module, other than a notebook. */
+  readonly files: ReadonlyMap<FlowModule, string>;
+  readonly session: Session | undefined;
+  /** Where its nodes run: in a notebook's folder, or else here. */
+  readonly directory: string;
+}
+
+shareOnePolars();
+
+const isNotebook = (path: string): boolean => extname(path).toLowerCase() === ".ipynb";
+
+export async function loadFlow(paths: readonly string[], options: FlowOptions): Promise<LoadedFlow> {
+  for (const path of paths) requireFlowPath(path);
+  const flow = await loadPaths(paths, await contextOf(options), { allCells: options["all-cells"] });
+  if (flow.modules.some(({ functions }) => functions.length > 0)) return flow;
+  const advice = flow.session ? "Start a cell with %%cell_to_module." : "A node is a top-level function.";
+  throw new CellflowError(`There are no nodes in ${paths.join(", ")}. ${advice}`);
+}
+
+export async function loadPaths(
+  paths: readonly string[],
+  given: Context,
+  play: PlayOptions,
+): Promise<LoadedFlow> {
+  const [notebook, second] = paths.filter(isNotebook);
+  if (second)
+    throw new UsageError(`A notebook is a whole flow. Give ${notebook} and ${second} a command each.`);
+  const session = notebook
+    ? await (await import("./play-notebook.js")).playNotebook(notebook, play)
+    : undefined;
+  const files = new Map<FlowModule, string>();
+  const modules = new Set<FlowModule>();
+  for (const path of paths) {
+    if (path === notebook) for (const module of session!.flow.graph.modules) modules.add(module);
+    else {
+      for (const [module, file] of await modulesAt(path)) {
+        modules.add(module);
+        files.set(module, file);
+      }
+    }
+  }
+  const { graph, inputs = {}, overrides = {} } = session?.flow ?? {};
+  return {
+    ...mergeContexts({ outputs: [], config: graph?.config ?? {}, inputs, overrides }, given),
+    given,
+    modules: [...modules],
+    files,
+    session,
+    directory: session?.evaluator.directory ?? process.cwd(),
+  };
+}
+
+export function requireFlowPath(path: string): void {
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (!found) {
+    const folder = dirname(path);
+    const neighbours = existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name)) : [];
+    throw new CellflowError(`There is no file or folder ${path}.${didYouMean(path, neighbours)}`);
+  }
+  if (found.isDirectory() || isNotebook(path) || SOURCE_FILE.test(path)) return;
+  const hint = /\.json[c5]?$/.test(path) ? ` A context is given as --context ${path}.` : "";
+  throw new UsageError(`${path} is not a .ts or .js module, a folder or a notebook.${hint}`);
+}
+
+const exportsAt = async (file: string) => (await importFile(file, process.cwd())).exports();
+
+/** A file may list the modules of a flow, in their order, as the index of an exported folder does. */
+function listedModules({ modules }: Record<string, unknown>): FlowModule[] | undefined {
+  return Array.isArray(modules) && modules.every((each) => Object(each) === each)
+    ? modules.map(toModule)
+    : undefined;
+}
+
+async function modulesAt(given: string): Promise<[module: FlowModule, file: string][]> {
+  const path = realpathSync(given);
+  if (!statSync(path).isDirectory()) {
+    const exports = await exportsAt(path);
+    const own = toModule(exports);
+    // A CommonJS file has no name of its own for its module.
+    const isNamed = own.path !== undefined || isModule(exports.default);
+    const modules = listedModules(exports) ?? [
+      isNamed ? own : { ...own, name: basename(path, extname(path)) },
+    ];
+    return modules.map((module) => [module, path]);
+  }
+  const { index, files, folders } = contentsOf(path);
+  const exports = index === undefined ? {} : await exportsAt(join(path, index));
+  if (listedModules(exports) || isModule(exports.default)) return modulesAt(join(path, index!));
+  const found: [FlowModule, string][] = [];
+  for (const name of [...files, ...folders].filter((each) => !each.startsWith("_")))
+    found.push(...(await modulesAt(join(path, name))));
+  return found.filter(([{ functions }]) => functions.length > 0);
+}
+
+export function graphOf({ modules, session, config: own }: LoadedFlow, config: Config = own): Graph {
+  const isLive = session !== undefined;
+  return buildGraph(modules, { config, allowModuleOverrides: isLive, allowWaitingMutations: isLive });
+}
+
+/** Throws all that would stop the run before its first node. */
+export function checkedRun(
+  flow: LoadedFlow,
+  outputs: readonly string[],
+): { graph: Graph; request: RunRequest; plan: Plan } {
+  const { session, inputs, overrides } = flow;
+  const graph = graphOf(flow);
+  // A notebook runs in spite of annotations that disagree, and a driver does not.
+  if (!session) throwProblems(edgeProblems(graph));
+  const { variables } = session?.prepare(session.flow, outputs, {}) ?? {};
+  const request = { outputs, inputs, overrides, variables, hooks: [checkWarnings] };
+  checkInputs(graph, request);
+  return { graph, request, plan: planRun(graph, request) };
+}

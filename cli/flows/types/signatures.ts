@@ -1,0 +1,110 @@
+// The types of a flow's functions, as the checker sees them.
+import ts from "typescript";
+import type { AnyFunction } from "../../../src/modules/module.js";
+import { signatureOf } from "../../../src/modules/signature.js";
+import { signatureFromSyntax } from "../../../src/script/source-signature.js";
+import type { LoadedFlow } from "../load.js";
+import { Sources } from "../sources.js";
+import { programOf } from "./program.js";
+
+/** `missing`: neither written nor inferred. `unresolved` holds the name of a type that does not exist. */
+export type Slot = { readonly type: ts.Type } | { readonly missing: true } | { readonly unresolved: string };
+
+export interface TypedSignature {
+  readonly parameters: ReadonlyMap<string, Slot>;
+  /** Awaited. */
+  readonly result: Slot;
+  readonly isJavaScript: boolean;
+  readonly isGeneric: boolean;
+}
+
+export class Signatures {
+  readonly checker: ts.TypeChecker;
+  readonly #program: ts.Program;
+  readonly #sources: Sources;
+  readonly #functions = new Map<ts.SourceFile, Map<string, ts.FunctionLikeDeclaration[]>>();
+  readonly #known = new Map<AnyFunction, TypedSignature | undefined>();
+
+  constructor(flow: LoadedFlow) {
+    const sources = (this.#sources = new Sources(flow.session));
+    const homes = flow.modules.flatMap(({ functions }) =>
+      functions.flatMap(({ fn }) => sources.of(fn) ?? []),
+    );
+    this.#program = programOf([...new Set([...homes, ...sources.plain])], sources, flow.session);
+    this.checker = this.#program.getTypeChecker();
+  }
+
+  /** Undefined where there is no source, as for a package's function. */
+  of(fn: AnyFunction): TypedSignature | undefined {
+    if (!this.#known.has(fn)) {
+      const syntax = this.#syntaxOf(fn);
+      this.#known.set(fn, syntax && this.#read(syntax, signatureOf(fn).destructured));
+    }
+    return this.#known.get(fn);
+  }
+
+  #syntaxOf(fn: AnyFunction): ts.FunctionLikeDeclaration | undefined {
+    const path = this.#sources.of(fn)?.path;
+    const file = path === undefined ? undefined : this.#program.getSourceFile(path);
+    if (!file) return undefined;
+    if (!this.#functions.has(file)) this.#functions.set(file, functionsIn(file));
+    const { name, location } = signatureOf(fn);
+    const found = this.#functions.get(file)!.get(`${name} ${location?.line}`);
+    return found?.length === 1 ? found[0] : undefined;
+  }
+
+  #read(syntax: ts.FunctionLikeDeclaration, isDestructured: boolean): TypedSignature {
+    const { checker } = this;
+    const parameters = new Map<string, Slot>();
+    for (const parameter of syntax.parameters) {
+      const { name } = parameter;
+      const annotation = parameter.type ?? ts.getJSDocType(parameter);
+      if (ts.isIdentifier(name))
+        parameters.set(name.text, this.#slot(checker.getTypeAtLocation(name), annotation));
+      for (const element of isDestructured && ts.isObjectBindingPattern(name) ? name.elements : []) {
+        const key = element.propertyName ?? element.name;
+        if ("text" in key)
+          parameters.set(key.text, this.#slot(checker.getTypeAtLocation(element.name), annotation));
+      }
+    }
+    const returned = checker.getSignatureFromDeclaration(syntax)!.getReturnType();
+    return {
+      parameters,
+      result: this.#slot(
+        checker.getAwaitedType(returned) ?? returned,
+        syntax.type ?? ts.getJSDocReturnType(syntax),
+      ),
+      isJavaScript: /js$/.test(syntax.getSourceFile().fileName),
+      isGeneric: !!syntax.typeParameters,
+    };
+  }
+
+  #slot(type: ts.Type, annotation: ts.TypeNode | undefined): Slot {
+    const unresolved = annotation && this.#unresolvedIn(annotation);
+    if (unresolved !== undefined) return { unresolved };
+    // `any` counts as known where someone chose to write it.
+    return type.flags & ts.TypeFlags.Any && !annotation ? { missing: true } : { type };
+  }
+
+  #unresolvedIn(node: ts.Node): string | undefined {
+    const inner = ts.forEachChild(node, (child) => this.#unresolvedIn(child));
+    if (inner !== undefined || !(ts.isTypeReferenceNode(node) || ts.isImportTypeNode(node))) return inner;
+    // What the checker cannot find, it takes for an `any` that is not the real one.
+    const type = this.checker.getTypeFromTypeNode(node);
+    return type.flags & ts.TypeFlags.Any && type !== this.checker.getAnyType() ? node.getText() : undefined;
+  }
+}
+
+function functionsIn(file: ts.SourceFile): Map<string, ts.FunctionLikeDeclaration[]> {
+  const found = new Map<string, ts.FunctionLikeDeclaration[]>();
+  const visit = (node: ts.Node): void => {
+    if (ts.isFunctionLike(node) && "body" in node && node.body) {
+      const { name, location } = signatureFromSyntax(node);
+      const key = `${name} ${location?.line}`;
+      found.set(key, [...(found.get(key) ?? []), node]);
+    }
+    ts.forEachChild(node, visit);
+  };
+  visit(file);
+  return found;
+}
