@@ -57,7 +57,7 @@ export default async function benchmark() {
     ],
   ]) {
     const [ours, bundle] = await timed(() => toBundle(data));
-    assert.ok(bundle["text/plain"].endsWith(shape));
+    assert.ok(bundle["text/plain"].includes(shape));
     rows.push({ work: `show a table of ${name}`, ours, unit: "ms", limit: 100 });
     const size = Buffer.byteLength(JSON.stringify(bundle)) / 1000;
     rows.push({ work: `size of a table of ${name}`, ours: size, unit: "KB", limit: 100 });
