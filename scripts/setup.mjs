@@ -7,7 +7,9 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 const modifiedAt = (path) => statSync(root + path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 if (modifiedAt("node_modules/.package-lock.json") < modifiedAt("package-lock.json")) {
-  const install = "npm install --include=dev --ignore-scripts --no-audit --no-fund";
+  // As `prepare`, this inherits the flags of the install or pack that it is part of.
+  const install =
+    "npm install --global=false --dry-run=false --include=dev --ignore-scripts --no-audit --no-fund";
   const { status } = spawnSync(install, { cwd: root, stdio: "inherit", shell: true });
   if (status !== 0) process.exit(status ?? 1);
 }

@@ -50,7 +50,7 @@ export async function playNotebook(path: string, { allCells = false }: PlayOptio
     for (const { code, label, mayFail } of pieces) {
       if (label === failed) continue;
       await notebook.run({ code, label }).catch((error: unknown) => {
-        if (!mayFail) throw cellFailure(error, label);
+        if (!mayFail) throw cellFailure(error, label, allCells);
         failed = label;
       });
     }
@@ -60,9 +60,14 @@ export async function playNotebook(path: string, { allCells = false }: PlayOptio
   return notebook.session;
 }
 
-function cellFailure(error: unknown, label: string): CellflowError {
+function cellFailure(error: unknown, label: string, allCells: boolean): CellflowError {
   if (error instanceof CellflowError && error.location && !error.cause) return error;
-  return new CellflowError(`${label} failed. ${describeError(error).traceback.join("\n")}`, { cause: error });
+  const hint = allCells
+    ? []
+    : [
+        "Only what defines the flow was run. If it needs more, such as a file that a cell writes, add --all-cells.",
+      ];
+  return new CellflowError([`${label} failed.`, ...describeError(error).traceback, ...hint].join("\n"));
 }
 
 function silentNotebook(directory: string): Notebook {
