@@ -42,7 +42,7 @@ export async function runPlainCode(
   signal?.addEventListener("abort", abandon);
   let value: unknown;
   try {
-    await instance.run();
+    await instance.run(signal);
     signal?.throwIfAborted();
     if (program.statements.length > 0) session.plainCells.push({ label, source });
     value =

@@ -2,7 +2,8 @@
 import { CellflowError, didYouMean } from "../src/errors.js";
 import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../src/polars/kinds.js";
 import type { MimeBundle } from "../src/render/bundle.js";
-import { chart } from "../src/render/chart/index.js";
+import { chart, Chart } from "../src/render/chart/index.js";
+import { isRecords } from "../src/render/columns.js";
 import { titled } from "../src/render/report.js";
 import { toBundle } from "../src/render/value.js";
 import { toDataFrame } from "../src/results/index.js";
@@ -50,7 +51,8 @@ function asOneTable(columns: [string, unknown][]): unknown {
 
 export async function chartBundle(values: Values): Promise<MimeBundle> {
   const [only, ...others] = Object.values(values);
-  const isTable = others.length === 0 && (isDataFrame(only) || isLazyFrame(only));
+  if (others.length === 0 && only instanceof Chart) return toBundle(only);
+  const isTable = others.length === 0 && (isDataFrame(only) || isLazyFrame(only) || isRecords(only));
   return toBundle(chart(isTable ? only : toDataFrame({ ...values })));
 }
 

@@ -1,4 +1,5 @@
 import { CellflowError } from "../../src/errors.js";
+import { definesNodes } from "../flow/flow.js";
 import type { Magic } from "../magic.js";
 import { MODULE_FLAGS, runModuleCell } from "../module-cell.js";
 import { isIdentifier, namesIn } from "../syntax/words.js";
@@ -24,7 +25,7 @@ export const mutate: Magic = {
       throw new CellflowError(`"${name}" cannot be a mutation's name. Use letters, digits and _.`);
     const { graph } = session.flow;
     const { scope } = session.evaluator;
-    if (graph.nodes.get(name)?.module === name) {
+    if (definesNodes(graph, name)) {
       throw new CellflowError(
         `"${name}" is the name of a module that defines nodes, which this cell would replace. Give the mutation another name.`,
       );

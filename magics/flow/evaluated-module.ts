@@ -46,7 +46,7 @@ export async function evaluateModule(
   const stopRecording = recordFileReads(files);
   signal?.addEventListener("abort", stopRecording);
   try {
-    await instance.run();
+    await instance.run(signal);
   } finally {
     stopRecording();
     signal?.removeEventListener("abort", stopRecording);

@@ -79,15 +79,17 @@ export function mainNodes(graph: Graph): string[] {
     .map(({ name }) => name);
 }
 
+/** It has a function that is neither a helper nor a mutator. */
+export function definesNodes(graph: Graph, module: string): boolean {
+  const mutators = new Set(graph.mutations.filter((m) => m.module === module).map((m) => m.functionName));
+  const own = graph.modules.find(({ name }) => name === module);
+  return own?.functions.some(({ name }) => !name.startsWith("_") && !mutators.has(name)) ?? false;
+}
+
 /** What `--execute` runs by default: the module's own nodes, and those that it mutates. */
 export function outputsOf(graph: Graph, module: string): string[] {
-  const own = graph.modules.find(({ name }) => name === module);
-  const isOnlyMutators = own?.functions.every(({ name }) =>
-    graph.mutations.some((m) => m.module === module && m.functionName === name),
-  );
-  const nodes = isOnlyMutators
-    ? []
-    : mainNodes(graph).filter((name) => graph.nodes.get(name)?.module === module);
+  const candidates = definesNodes(graph, module) ? mainNodes(graph) : [];
+  const nodes = candidates.filter((name) => graph.nodes.get(name)?.module === module);
   const mutated = graph.mutations.flatMap((m) =>
     m.module === module && m.node ? (graph.nodes.get(m.node)?.partOf ?? m.target) : [],
   );

@@ -1,6 +1,7 @@
 import type { DataFrame } from "nodejs-polars";
 import { isDataFrame, isLazyFrame, isSeries } from "../../src/polars/kinds.js";
 import { polars } from "../../src/polars/load.js";
+import { columnNames } from "../../src/polars/native.js";
 import { brief } from "../../src/render/text.js";
 import { toDataFrame } from "../../src/results/index.js";
 
@@ -35,7 +36,9 @@ export function sweepTable(rows: readonly SweepRow[], nodes: readonly string[]):
       Object.fromEntries(Object.entries(values).filter(([name]) => !keyNames.includes(name))),
     );
     const clashes = Object.fromEntries(
-      own.columns.filter((name) => keyNames.includes(name)).map((name) => [name, `${nodes[0]}.${name}`]),
+      columnNames(own)
+        .filter((name) => keyNames.includes(name))
+        .map((name) => [name, `${nodes[0]}.${name}`]),
     );
     return keyTable.slice(index, 1).join(own.rename(clashes), { how: "cross" });
   });
@@ -51,7 +54,7 @@ export function sweepTable(rows: readonly SweepRow[], nodes: readonly string[]):
   const aligned = frames.map((frame) =>
     mixed.reduce(
       (result, [name, kinds]) =>
-        result.columns.includes(name)
+        columnNames(result).includes(name)
           ? result.withColumn(result.getColumn(name).cast(common(kinds)))
           : result,
       frame,

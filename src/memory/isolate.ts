@@ -1,3 +1,5 @@
+import type { DataFrame, Series } from "nodejs-polars";
+import { cloneFrame } from "../polars/native.js";
 import { isObject, shapeOf, type Shape } from "./shape.js";
 
 type Fields = Record<string, unknown>;
@@ -57,8 +59,9 @@ function shallowCopy(value: object, shape: Shape): object {
     case "buffer":
       return (value as ArrayBuffer).slice(0);
     case "series":
+      return (value as Series).clone();
     case "frame":
-      return (value as { clone(): object }).clone();
+      return cloneFrame(value as DataFrame);
     default:
       return value;
   }

@@ -4,6 +4,7 @@ import type { FlowNode } from "../graph/node.js";
 import { isolate } from "../memory/isolate.js";
 import { isDataFrame, isLazyFrame } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
+import { columnNames } from "../polars/native.js";
 import { describe, expectName, expectNames, expectOptions, quoted, splitOptions } from "./arguments.js";
 import type { Bindings } from "./bindings.js";
 import { orMisuse, type Modifier, type ModifierContext } from "./modifier.js";
@@ -133,7 +134,7 @@ export function expectFrame(value: unknown, origin: string): DataFrame | LazyDat
 }
 
 export function expectColumn(frame: DataFrame | LazyDataFrame, name: string, origin: string): void {
-  if (!frame.columns.includes(name)) throw missingPart("column", name, origin, frame.columns);
+  if (!columnNames(frame).includes(name)) throw missingPart("column", name, origin, columnNames(frame));
 }
 
 function missingPart(kind: string, name: string, origin: string, present: readonly string[]): CellflowError {
@@ -180,7 +181,7 @@ function hasField(whole: object, name: string): boolean {
 
 function withMissingColumns(whole: unknown, names: readonly string[], filler: unknown): unknown {
   if (!isDataFrame(whole) && !isLazyFrame(whole)) return whole;
-  const missing = names.filter((name) => !whole.columns.includes(name));
+  const missing = names.filter((name) => !columnNames(whole).includes(name));
   return missing.length === 0
     ? whole
     : whole.withColumns(...missing.map((name) => polars().lit(filler).alias(name)));
@@ -199,10 +200,12 @@ function withMissingFields(whole: unknown, names: readonly string[], filler: unk
 
 function withColumnNames(whole: unknown, names: readonly string[], origin: string): unknown {
   const frame = expectFrame(whole, origin);
-  if (frame.columns.length !== names.length) {
+  if (columnNames(frame).length !== names.length) {
     throw new CellflowError(
-      `"${origin}" has ${frame.columns.length} columns, but ${names.length} names for them: ${quoted(names)}.`,
+      `"${origin}" has ${columnNames(frame).length} columns, but ${names.length} names for them: ${quoted(names)}.`,
     );
   }
-  return frame.select(...frame.columns.map((column, index) => polars().col(column).alias(names[index]!)));
+  return frame.select(
+    ...columnNames(frame).map((column, index) => polars().col(column).alias(names[index]!)),
+  );
 }

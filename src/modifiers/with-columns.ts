@@ -4,6 +4,7 @@ import { buildGraph } from "../graph/build.js";
 import { passOn } from "../graph/function-node.js";
 import type { FlowNode } from "../graph/node.js";
 import { isDataFrame, isExpr, isSeries } from "../polars/kinds.js";
+import { heightOf } from "../polars/native.js";
 import { polars } from "../polars/load.js";
 import { describe, expectName, expectNames, expectOptions, unknownName } from "./arguments.js";
 import { bindingOf, parametersOf } from "./bind.js";
@@ -142,10 +143,10 @@ function append(
     if (!isSeries(column)) frame = frame.withColumns(expressionOf(column, name).alias(name));
     else if (!isDataFrame(frame))
       throw new CellflowError(`"${origin}" is lazy, so "${name}" has to be an expression.`);
-    else if (column.length === frame.height) frame = frame.withColumn(column.alias(name));
+    else if (column.length === heightOf(frame)) frame = frame.withColumn(column.alias(name));
     else
       throw new CellflowError(
-        `"${name}" has ${column.length} values, but "${origin}" has ${frame.height} rows.`,
+        `"${name}" has ${column.length} values, but "${origin}" has ${heightOf(frame)} rows.`,
       );
   }
   return frame;

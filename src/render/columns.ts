@@ -2,6 +2,7 @@
 import type { DataFrame, DataType, Series } from "nodejs-polars";
 import { isSeries } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
+import { nativeFrame } from "../polars/native.js";
 
 export type Row = Readonly<Record<string, unknown>>;
 
@@ -13,8 +14,7 @@ export interface Columns {
 
 export function columnsOf(data: DataFrame | Series): Columns {
   if (isSeries(data)) return { names: [data.name], height: data.length, get: () => data };
-  // A column hides the frame's property of the same name, and "height" is a common name for one.
-  const { columns, height } = (data as unknown as { _df: { columns: string[]; height: number } })._df;
+  const { columns, height } = nativeFrame(data);
   const found = new Map<string, Series>();
   // Looked up once, since every look-up on a frame lists all its columns.
   const getColumn = data.getColumn.bind(data);

@@ -35,6 +35,8 @@ export interface Analysis {
   readonly tokens: readonly (string | number)[];
   /** Each `import.meta`, and the keyword of each `import()`. */
   readonly importUses: readonly ts.Node[];
+  /** What the top level awaits, or loops over with `for await`. */
+  readonly awaited: readonly ts.Expression[];
   /** JavaScript that is newer than the oldest Node that we run on. */
   readonly tooNew: readonly ts.Node[];
 }
@@ -50,6 +52,7 @@ export function analyse(file: ts.SourceFile): Analysis {
   const units: Unit[] = [];
   const tokens: (string | number)[] = [];
   const importUses: ts.Node[] = [];
+  const awaited: ts.Expression[] = [];
   const tooNew: ts.Node[] = [];
   let scope: Scope | undefined;
   let unit: Unit | undefined;
@@ -148,6 +151,8 @@ export function analyse(file: ts.SourceFile): Analysis {
     } else if (node.kind === SyntaxKind.ThisKeyword || node.kind === SyntaxKind.SuperKeyword) {
       for (let inner = unit; inner && ts.isArrowFunction(inner.node); inner = inner.parent)
         inner.captures = true;
+    } else if (ts.isAwaitExpression(node) || (ts.isForOfStatement(node) && node.awaitModifier)) {
+      if (!unit) awaited.push(node.expression);
     } else if (node.kind === SyntaxKind.AccessorKeyword) {
       tooNew.push(node.parent.parent);
     } else if (ts.isVariableDeclarationList(node) && node.flags & ts.NodeFlags.Using) {
@@ -165,7 +170,7 @@ export function analyse(file: ts.SourceFile): Analysis {
     statement = index;
     visit(node);
   });
-  return { references, units, tokens, importUses, tooNew };
+  return { references, units, tokens, importUses, awaited, tooNew };
 }
 
 const NO_NAMES: readonly string[] = [];

@@ -82,11 +82,18 @@ function assemble(
   if (result) edits.insert(result.getStart(), `;${RUNTIME}.yield((`);
   const { imports, exports } = removeModuleSyntax(file, edits);
   if (exports.some(({ local }) => local === DEFAULT_EXPORT)) declared.add(DEFAULT_EXPORT);
+  for (const expression of kind === "file" ? [] : analysis.awaited) {
+    edits.insert(
+      expression.getStart(),
+      ` ${RUNTIME}.${ts.isAwaitExpression(expression.parent) ? "guard" : "guardEach"}(`,
+    );
+    edits.insert(expression.end, ")");
+  }
   rewriteImportUses(analysis.importUses, edits);
   const imported = new Set(imports.flatMap(({ names }) => names.map(({ local }) => local)));
   const { uses, builtIns, outside } = link(
     analysis.references,
-    { declared, imported, functions: lastDefinitions },
+    { declared, imported, functions: lastDefinitions, result },
     surroundings,
     edits,
   );

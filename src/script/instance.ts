@@ -4,6 +4,7 @@ import * as modifiers from "../modifiers/index.js";
 import { origins, registerScript, type Binding, type Script } from "../modules/compiled.js";
 import { MODULE_OF } from "../modules/define.js";
 import type { AnyFunction, FlowModule } from "../modules/module.js";
+import { eachHaltingAfterAbort, haltingAfterAbort, untilAborted } from "./abandon.js";
 import { lookupGlobal } from "./globals.js";
 import type { ImportedName, Program } from "./program.js";
 import { bindingOf, publish, type Outside, type Variable } from "./variable.js";
@@ -57,12 +58,13 @@ export class Instance implements Script {
     return own ? bindingOf(own) : this.outside.lookup(name);
   }
 
-  async run(): Promise<void> {
-    await this.load()(this.runtime(), this.scope);
+  /** Once `signal` is aborted this rejects, and the top-level code never comes back from its `await`. */
+  async run(signal?: AbortSignal): Promise<void> {
+    await untilAborted(this.load()(this.runtime(signal), this.scope), signal);
     if (this.pendingModifiers.length > 0) await this.applyModifiers();
     for (const { declares, reads } of this.program.statements) {
       const origin = { script: this, reads };
-      for (const name of reads.length > 0 ? declares : []) {
+      for (const name of declares) {
         const value = this.variables.get(name)?.get();
         if (Object(value) === value && !origins.has(value as object)) origins.set(value as object, origin);
       }
@@ -112,8 +114,10 @@ export class Instance implements Script {
   }
 
   /** What the compiled code calls. */
-  private runtime(): object {
+  private runtime(signal: AbortSignal | undefined): object {
     return {
+      guard: (awaited: unknown) => (signal ? haltingAfterAbort(awaited, signal) : awaited),
+      guardEach: (items: AsyncIterable<unknown>) => (signal ? eachHaltingAfterAbort(items, signal) : items),
       modifiers,
       meta: this.importer.meta,
       declare: (accessors: Accessors[]) => {

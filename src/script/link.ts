@@ -19,6 +19,8 @@ export interface TopLevel {
   readonly declared: ReadonlySet<string>;
   readonly imported: ReadonlySet<string>;
   readonly functions: ReadonlyMap<string, ts.Node>;
+  /** The last expression, which is being put inside a call. */
+  readonly result: ts.Expression | undefined;
 }
 
 export interface Use extends Reference {
@@ -82,12 +84,9 @@ export function link(
     const isCalled =
       (ts.isCallExpression(parent) && parent.expression === outer) ||
       (ts.isTaggedTemplateExpression(parent) && parent.tag === outer);
+    const needsSemicolon = isCalled && startsListedStatement(node) && node.pos !== top.result?.pos;
     // Called as a property, it would get the scope as its `this`.
-    rewrite(
-      node,
-      isCalled ? `${startsListedStatement(node) ? ";" : ""}(0,${SCOPE}.${name})` : `${SCOPE}.${name}`,
-      edits,
-    );
+    rewrite(node, isCalled ? `${needsSemicolon ? ";" : ""}(0,${SCOPE}.${name})` : `${SCOPE}.${name}`, edits);
   }
   return links;
 }

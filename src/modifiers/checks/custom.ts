@@ -2,6 +2,7 @@ import type { DataFrame, Series } from "nodejs-polars";
 import { CellflowError } from "../../errors.js";
 import { signatureOf } from "../../modules/signature.js";
 import { isDataFrame, isLazyFrame, isSeries } from "../../polars/kinds.js";
+import { heightOf } from "../../polars/native.js";
 import { polars } from "../../polars/load.js";
 import { describe, expectName } from "../arguments.js";
 import type { Untyped } from "../modifier.js";
@@ -70,7 +71,7 @@ function toResult(verdict: unknown, value: unknown): CheckResult {
     const offends = verdict.alias("passes").toFrame().select(polars().col("passes").fillNull(false).not());
     const isPerRow =
       (isSeries(value) && value.length === verdict.length) ||
-      (isDataFrame(value) && value.height === verdict.length);
+      (isDataFrame(value) && heightOf(value) === verdict.length);
     return offenders(isPerRow ? value : verdict, offends.getColumn("passes"), "rejected");
   }
   const { passes, message, rows } = (

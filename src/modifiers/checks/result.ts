@@ -2,6 +2,7 @@ import type { DataFrame, Series } from "nodejs-polars";
 import { CellflowError } from "../../errors.js";
 import { isSeries } from "../../polars/kinds.js";
 import { polars } from "../../polars/load.js";
+import { columnNames } from "../../polars/native.js";
 
 export type Importance = "warn" | "fail";
 
@@ -47,7 +48,7 @@ export function rowsAt(data: DataFrame | Series, positions: readonly number[]): 
   const frame = isSeries(data) ? data.alias("value").toFrame() : data;
   const shown = positions.slice(0, MOST_ROWS);
   let label = "row";
-  while (frame.columns.includes(label)) label = `_${label}`;
+  while (columnNames(frame).includes(label)) label = `_${label}`;
   const columns = frame.getColumns().map((column) => column.gather(shown));
   return pl.DataFrame([pl.Series(label, shown, pl.Float64).cast(pl.UInt32), ...columns]);
 }

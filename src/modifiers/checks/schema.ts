@@ -1,6 +1,7 @@
 import type { DataType } from "nodejs-polars";
 import { CellflowError, didYouMean } from "../../errors.js";
 import { isDataFrame, isLazyFrame } from "../../polars/kinds.js";
+import { columnNames } from "../../polars/native.js";
 import { describe, unknownName } from "../arguments.js";
 import { unsuitable } from "./columns.js";
 import type { Check, Importance } from "./result.js";
@@ -57,9 +58,9 @@ export function schemaCheck(
     validate(value) {
       const frame = isLazyFrame(value) ? value.limit(0).collectSync() : value;
       if (!isDataFrame(frame)) throw unsuitable("a polars frame", value);
-      const others = frame.columns.filter((column) => !Object.hasOwn(columns, column));
+      const others = columnNames(frame).filter((column) => !Object.hasOwn(columns, column));
       const problems = Object.entries(columns).flatMap(([column, type]) => {
-        if (!frame.columns.includes(column))
+        if (!columnNames(frame).includes(column))
           return `The column "${column}" is missing.${didYouMean(column, others)}`;
         const { dtype } = frame.getColumn(column);
         if (hasDataType(dtype, type)) return [];
