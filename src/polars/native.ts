@@ -1,8 +1,8 @@
 // On a frame, a column hides the property or method of the same name, and "height" or "clone" may well be
 // columns. These go to the native object, where nothing is hidden.
 import { createRequire } from "node:module";
-import type { DataFrame, Series } from "nodejs-polars";
-import { isSeries } from "./kinds.js";
+import type { DataFrame, LazyDataFrame, Series } from "nodejs-polars";
+import { isLazyFrame, isSeries } from "./kinds.js";
 
 export interface NativeFrame {
   readonly columns: string[];
@@ -34,4 +34,5 @@ export function cloneFrame(frame: DataFrame): DataFrame {
   return wrap(nativeFrame(frame).clone());
 }
 
-export const columnNames = (frame: DataFrame): string[] => nativeFrame(frame).columns;
+export const columnNames = (frame: DataFrame | LazyDataFrame): string[] =>
+  isLazyFrame(frame) ? frame.columns : nativeFrame(frame).columns;
