@@ -20,4 +20,5 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   diff: entry("compare a flow with a git revision", () => import("./commands/diff.js")),
   index: entry("keep a map of a folder in its index.ts", () => import("./commands/index-map.js")),
   batch: entry("run several commands, as a hook does", () => import("./commands/batch.js")),
+  setup: entry("install Ray, Dask or Spark for the adapters", () => import("./commands/setup.js")),
 };

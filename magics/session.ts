@@ -77,7 +77,13 @@ export class Session {
         };
         return execute(
           this.flow.graph,
-          before === this.flow ? request : this.prepare(this.flow, request.outputs, again),
+          before === this.flow
+            ? request
+            : {
+                ...this.prepare(this.flow, request.outputs, again),
+                adapter: request.adapter,
+                memory: request.memory,
+              },
         );
       },
       statuses: () => this.statuses(),

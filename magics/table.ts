@@ -1,5 +1,6 @@
 import { CellflowError, nearMisses } from "../src/errors.js";
 import { listBundle } from "../src/render/report.js";
+import { adapter } from "./commands/adapter.js";
 import { cache } from "./commands/cache.js";
 import { cellToModule } from "./commands/cell-to-module.js";
 import { diff } from "./commands/diff.js";
@@ -61,6 +62,7 @@ export const MAGICS: readonly Magic[] = [
   redo,
   recompute,
   cache,
+  adapter,
   config,
   inputs,
   overrides,

@@ -1,3 +1,4 @@
+export { createAdapter, type Adapter, type AdapterName, type AdapterOptions } from "./adapters/index.js";
 export { Builder } from "./driver/builder.js";
 export type { Driver, ExecuteOptions } from "./driver/driver.js";
 export { progressBar } from "./driver/progress.js";

@@ -13,6 +13,7 @@ it("exports these names beside the modifiers, and no others", () => {
     "CellflowError",
     "NodeError",
     "chart",
+    "createAdapter",
     "dataLoader",
     "dataSaver",
     "defineModule",

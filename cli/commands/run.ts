@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
+import { ADAPTER_OPTIONS, adapterMagic } from "../adapter-options.js";
 import { defineCommand, UsageError } from "../command.js";
 import { parseParameters } from "../notebook/parameters.js";
 import { runNotebookFile } from "../notebook/run-file.js";
@@ -26,13 +27,14 @@ It stops at the first cell that fails, unless that cell is tagged raises-excepti
     },
     "allow-errors": { help: "carry on after a cell fails, and exit with 0" },
     timeout: { value: "SECONDS", help: "fail a cell that runs for longer" },
+    ...ADAPTER_OPTIONS,
     quiet: { short: "q", help: "print only a failure" },
   },
   examples: [
     ["cellflow run report.ipynb --html report.html", "make a page to share"],
     ["cellflow run report.ipynb -p region=EU -p rate=1.1 -o eu.ipynb", "override the cell tagged parameters"],
   ],
-  run([path], { output, html, parameter, timeout, quiet, "allow-errors": allowErrors }) {
+  run([path], { output, html, parameter, timeout, quiet, "allow-errors": allowErrors, ...where }) {
     if (html !== undefined && [path, output].some((other) => other && located(other) === located(html))) {
       throw new UsageError(`--html would overwrite the notebook ${html}. Give the page a name of its own.`);
     }
@@ -42,6 +44,14 @@ It stops at the first cell that fails, unless that cell is tagged raises-excepti
     }
     const verbosity = quiet ? "quiet" : (output ?? html) ? "progress" : "outputs";
     const parameters = parseParameters(parameter);
-    return runNotebookFile(path!, { output, html, parameters, allowErrors, timeoutSeconds, verbosity });
+    return runNotebookFile(path!, {
+      output,
+      html,
+      prelude: adapterMagic(where),
+      parameters,
+      allowErrors,
+      timeoutSeconds,
+      verbosity,
+    });
   },
 });

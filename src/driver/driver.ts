@@ -1,4 +1,5 @@
 import { writeFileSync } from "node:fs";
+import { checkDurableOptions, DURABLE_OPTIONS, type DurableOptions } from "../durable/options.js";
 import { CellflowError } from "../errors.js";
 import { execute, type RunRequest } from "../execution/execute.js";
 import { planRun } from "../execution/plan.js";
@@ -24,7 +25,7 @@ export interface FlowSource {
   statuses?(): ReadonlyMap<string, NodeStatus>;
 }
 
-export interface ExecuteOptions<Values = Record<string, unknown>> {
+export interface ExecuteOptions<Values = Record<string, unknown>> extends DurableOptions {
   /** Values for the parameters that no node fills. */
   readonly inputs?: Readonly<Record<string, unknown>>;
   /** Values that stand in for nodes, which then do not run. */
@@ -39,7 +40,7 @@ export interface DrawOptions {
   readonly collapse?: boolean;
 }
 
-const EXECUTE_OPTIONS = ["inputs", "overrides", "signal"];
+const EXECUTE_OPTIONS = ["inputs", "overrides", "signal", ...DURABLE_OPTIONS];
 
 /** Offers the known names to an editor, and takes any other: modifiers make nodes that types do not show. */
 export type NodeName<Values> = (keyof Values & string) | (string & {});
@@ -144,7 +145,11 @@ export class Driver<Values = Record<string, unknown>, Result = ByName> {
   /** What `execute` would run. Inputs that are still missing are drawn as such. */
   visualizeExecution(
     outputs: readonly NodeName<Values>[],
-    { inputs, overrides, ...options }: DrawOptions & Omit<ExecuteOptions<Values>, "signal"> = {},
+    {
+      inputs,
+      overrides,
+      ...options
+    }: DrawOptions & Pick<ExecuteOptions<Values>, "inputs" | "overrides"> = {},
   ): Promise<Drawing> {
     return this.#draw({ execution: listOf(outputs), inputs, overrides }, options);
   }
@@ -156,12 +161,22 @@ export class Driver<Values = Record<string, unknown>, Result = ByName> {
   #compute(outputs: readonly string[], options: ExecuteOptions<unknown>): Promise<Record<string, unknown>> {
     const graph = this.#source.graph();
     const request = this.#checkedRequest(graph, outputs, options);
-    return this.#source.run ? this.#source.run(graph, request) : execute(graph, request);
+    const run = (final: RunRequest) => this.#source.run?.(graph, final) ?? execute(graph, final);
+    if (options.runId === undefined && !options.retries) return run(request);
+    return import("../durable/run.js").then(({ durable }) =>
+      // A remembered value would get no checkpoint, so a run with an id starts from its own alone.
+      run({
+        ...request,
+        adapter: durable(request.adapter, options),
+        memory: options.runId ? undefined : request.memory,
+      }),
+    );
   }
 
   #checkedRequest(graph: Graph, outputs: readonly string[], options: ExecuteOptions<unknown>): RunRequest {
     requireNames(outputs);
     requireOptions(options, EXECUTE_OPTIONS);
+    checkDurableOptions(options);
     const request = this.#source.prepare({ ...options, outputs });
     checkInputs(graph, request);
     return request;

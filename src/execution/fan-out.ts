@@ -89,7 +89,7 @@ export function runPerItem(
   return runLevel(0, args);
 }
 
-async function itemsOf(returned: unknown): Promise<unknown[]> {
+export async function itemsOf(returned: unknown): Promise<unknown[]> {
   const value = returned instanceof RemoteValue ? await returned.fetch() : returned;
   const isIterable =
     typeof value === "object" && value && (Symbol.iterator in value || Symbol.asyncIterator in value);

@@ -192,6 +192,9 @@ function tagged(node: FlowNode, kind: "loader" | "saver"): FlowNode {
   return { ...node, tags: { ...node.tags, [`hamilton.data_${kind}`]: "true" } };
 }
 
+/** By the `run` of a loader or a saver: its path and options, for an engine that opens the file itself. */
+export const fileOptions = new WeakMap<FlowNode["run"], (args: unknown[]) => Given>();
+
 /** A node that takes each of `given` as a parameter. */
 function fileNode(
   context: ModifierContext,
@@ -201,13 +204,17 @@ function fileNode(
 ): FlowNode {
   const given = { ...options, path: path instanceof URL ? path.href : path };
   const names = Object.keys(given);
+  const byName = (args: unknown[]) => Object.fromEntries(names.map((name, index) => [name, args[index]]));
   const node = context.createNode({
     ...fields,
     dependencies: names,
     madeFrom: [...fields.madeFrom, names.join()],
-    run: (args) => run(Object.fromEntries(names.map((name, index) => [name, args[index]]))),
+    run: (args) => run(byName(args)),
   });
-  return context.bind(node, toBindings(given));
+  const bound = context.bind(node, toBindings(given));
+  const listing = context.bind({ ...node, run: byName }, toBindings(given));
+  fileOptions.set(bound.run, listing.run as (args: unknown[]) => Given);
+  return bound;
 }
 
 /** Checks now what is already known. What comes from other nodes is checked when it arrives. */

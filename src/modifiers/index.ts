@@ -11,6 +11,7 @@ export { cache, tag, tagOutputs } from "./metadata.js";
 export { defineModifier } from "./modifier.js";
 export { applyTo, mutate } from "./mutate.js";
 export { inject, parameterize, parameterizeSources, parameterizeValues } from "./parameterize.js";
+export { perKey, rowWise } from "./partitions.js";
 export { pipeInput, pipeOutput, step } from "./pipes.js";
 export { resolve } from "./resolve.js";
 export { parameterizedSubdag, subdag } from "./subdag.js";

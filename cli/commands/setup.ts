@@ -1,0 +1,68 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import {
+  environmentOf,
+  pythonIn,
+  READY_FILE,
+  REQUIREMENTS,
+  type PythonEngine,
+} from "../../src/adapters/environments.js";
+import { CellflowError, didYouMean } from "../../src/errors.js";
+import { defineCommand, Exit, UsageError } from "../command.js";
+
+const ENGINES = Object.keys(REQUIREMENTS);
+
+function run(command: string, args: readonly string[], advice: string): void {
+  if (spawnSync(command, args, { stdio: ["ignore", 2, 2] }).status !== 0)
+    throw new CellflowError(`"${[command, ...args].join(" ")}" failed. ${advice}`);
+}
+
+function setUp(engine: PythonEngine, python: string | undefined, pins: readonly string[]): void {
+  const environment = environmentOf(engine);
+  const ready = join(environment, READY_FILE);
+  const requirements = [...REQUIREMENTS[engine], ...pins];
+  const wanted = `${requirements.join("\n")}\n`;
+  const isReady =
+    existsSync(ready) && existsSync(pythonIn(environment)) && readFileSync(ready, "utf8") === wanted;
+  if (!isReady || python !== undefined) {
+    console.error(`Installing ${requirements.join(", ")}`);
+    rmSync(ready, { force: true });
+    run(
+      python ?? "python3",
+      ["-m", "venv", "--clear", environment],
+      "It needs Python 3.10 or later, with venv. Name one with --python.",
+    );
+    const pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
+    run(pythonIn(environment), [...pip, ...requirements], "pip's own message is above.");
+    writeFileSync(ready, wanted);
+  }
+  console.log(`${engine} is set up in ${environment}`);
+  if (engine === "spark" && !process.env.JAVA_HOME && spawnSync("java", ["-version"]).status !== 0)
+    console.error("Spark also needs Java 17 or later, on the PATH or named by JAVA_HOME.");
+}
+
+export default defineCommand({
+  operands: ["ENGINE..."],
+  description: `Installs ${ENGINES.join(", ")} from PyPI, each in a Python environment of its own, for %adapter and --adapter.
+They go to ~/.local/share/cellflow/engines, or to the folder that CELLFLOW_ENGINES names.`,
+  options: {
+    python: { value: "COMMAND", help: "the Python to build on; the default is python3" },
+    with: { value: "REQUIREMENT", repeats: true, help: "a further requirement for pip, such as a version" },
+  },
+  examples: [
+    ["cellflow setup dask", "make %adapter dask work"],
+    ["cellflow setup ray --python python3.12 --with ray==2.61.0", "match the versions of a cluster"],
+  ],
+  run(engines, { python, with: pins }) {
+    const unknown = engines.find((engine) => !ENGINES.includes(engine));
+    if (unknown === "threads" || unknown === "local")
+      throw new UsageError(`${unknown} needs nothing installed.`);
+    if (unknown !== undefined)
+      throw new UsageError(
+        `There is no engine "${unknown}".${didYouMean(unknown, ENGINES) || ` Choose from ${ENGINES.join(", ")}.`}`,
+      );
+    for (const engine of engines) setUp(engine as PythonEngine, python, pins);
+    return Exit.ok;
+  },
+});

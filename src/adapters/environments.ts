@@ -1,0 +1,33 @@
+// Each engine lives in a Python environment of its own, so that it meets none of the user's packages.
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+
+/** What pip installs. The lower bounds are the versions that the tests run on. */
+export const REQUIREMENTS = {
+  ray: ["ray>=2.61,<3"],
+  dask: ["dask[distributed]>=2026.11"],
+  spark: ["pyspark>=4.3,<5", "pyarrow>=26", "pandas"],
+} as const;
+
+export type PythonEngine = keyof typeof REQUIREMENTS;
+
+/** Written last, so that an installation that was cut short does not count. */
+export const READY_FILE = "cellflow-requirements.txt";
+
+export function environmentOf(engine: PythonEngine): string {
+  const { CELLFLOW_ENGINES, XDG_DATA_HOME } = process.env;
+  return join(
+    CELLFLOW_ENGINES || join(XDG_DATA_HOME || join(homedir(), ".local/share"), "cellflow/engines"),
+    engine,
+  );
+}
+
+export const pythonIn = (environment: string): string => join(environment, "bin/python");
+
+/** The Python that has the engine, if there is one. */
+export function pythonFor(engine: PythonEngine): string | undefined {
+  const environment = environmentOf(engine);
+  const isReady = existsSync(join(environment, READY_FILE));
+  return process.env.CELLFLOW_PYTHON || (isReady ? pythonIn(environment) : undefined);
+}

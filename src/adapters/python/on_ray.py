@@ -1,0 +1,116 @@
+"""Nodes as Ray tasks."""
+
+from __future__ import annotations
+
+import io
+import json
+import logging
+import os
+import re
+import sys
+from typing import Any
+
+# Ray reads these as it is imported.
+os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
+os.environ["RAY_DEDUP_LOGS"] = "0"
+
+import ray
+
+import cellflow_worker
+from cellflow_worker import Header, Result, Runtime
+from protocol import Driver, Engine, counted
+
+LIVE = "cellflow-print "
+LIVE_LINE = re.compile(LIVE + r"(\{.*\})")
+
+
+def run_node(
+    runtime: Runtime, task: Header, is_wanted: bool, bundle: list[Any], *blobs: bytes
+) -> Result:
+    """The bundle's reference is inside a list, so that Ray leaves it unfetched unless it is needed."""
+    report, blob = cellflow_worker.run_task(
+        runtime,
+        task,
+        lambda: ray.get(bundle[0]),
+        blobs,
+        lambda printed: print(LIVE + json.dumps(printed), flush=True),
+    )
+    return cellflow_worker.result_of(report, blob, is_wanted)
+
+
+class LivePrints(io.StringIO):
+    """Stands in for the standard output, to which Ray copies what its workers print."""
+
+    def __init__(self, driver: Driver) -> None:
+        super().__init__()
+        self.driver = driver
+
+    def write(self, text: str) -> int:
+        for found in LIVE_LINE.finditer(text):
+            self.driver.send({"live": json.loads(found[1])})
+        return len(text)
+
+
+def start_on_loopback(workers: int, scratch: str) -> None:
+    from ray._private import accelerators, node, ray_constants
+
+    # Without this Ray listens on the machine's public address, which it finds by way of a public DNS server.
+    os.environ[ray_constants.ENABLE_RAY_CLUSTERS_ENV_VAR] = "0"
+    ray_constants.ENABLE_RAY_CLUSTER = False
+    # Even with the dashboard and usage reports off, their process asks the clouds' metadata services who it is.
+    setattr(node.Node, "start_api_server", lambda *_, **__: None)  # noqa: B010
+    # A count that is given is not detected, which for TPUs also means a call to a metadata service.
+    absent = {name: 0 for name in accelerators.get_all_accelerator_resource_names() if name != "GPU"}
+    ray.init(
+        address="local",
+        num_cpus=workers,
+        num_gpus=0,
+        resources=absent,
+        include_dashboard=False,
+        logging_level=logging.ERROR,
+        _node_ip_address="127.0.0.1",
+        _temp_dir=scratch,
+        _system_config={"enable_metrics_collection": False},
+    )
+
+
+class RayEngine(Engine[Any]):
+    def __init__(self, driver: Driver, settings: Header) -> None:
+        super().__init__(driver, settings)
+        sys.stdout = LivePrints(driver)
+        if self.address:
+            ray.init(address=self.address, logging_level=logging.ERROR)
+        else:
+            start_on_loopback(self.workers, settings["scratch"])
+        # The workers of a cluster that was started elsewhere cannot import these.
+        for module in (cellflow_worker, sys.modules[__name__]):
+            ray.cloudpickle.register_pickle_by_value(module)
+        self.task = ray.remote(num_returns=2)(run_node)
+        slots = int(ray.cluster_resources().get("CPU", 0))
+        self.description = f"Ray {ray.__version__}, {counted(slots, 'worker')}"
+
+    def share(self, bundle: bytes) -> object:
+        return ray.put(bundle)
+
+    def run(self, request: Header, blobs: list[bytes]) -> None:
+        task = request["task"]
+        bundle = [self.bundles[task["bundle"]]]
+        outcome, value = self.task.remote(
+            self.runtime, task, request["isWanted"], bundle, *self.arguments(request, blobs)
+        )
+        self.values[request["id"]] = value
+        outcome.future().add_done_callback(lambda done: self.finish(request["id"], done.result))
+
+    def fetch(self, request: Header, blobs: list[bytes]) -> None:
+        value = self.values[request["value"]]
+        self.driver.answer_later(request["id"], lambda: ({}, [ray.get(value)]))
+
+    def cancel(self, request: Header, blobs: list[bytes]) -> None:
+        if (value := self.values.pop(request["id"], None)) is not None:
+            ray.cancel(value)
+
+    def close(self) -> None:
+        ray.shutdown()
+
+
+start = RayEngine

@@ -1,0 +1,29 @@
+// The Node process beside a Python worker. Its arguments are three file descriptors: tasks, answers, and a lifeline.
+import { writeSync } from "node:fs";
+import { Socket } from "node:net";
+import { Worker } from "node:worker_threads";
+import { encodeMessage, onMessages } from "../frames.js";
+import type { Task } from "../task.js";
+import { runTask } from "./run-task.js";
+
+const [tasks, answers, lifeline] = process.argv.slice(2).map(Number) as [number, number, number];
+
+// The lifeline closes when the worker ends, however it does. A thread watches it, since a node may never yield.
+const WATCH = `
+  new (require("node:net").Socket)({ fd: ${lifeline}, writable: false })
+    .on("close", () => process.kill(process.pid, "SIGKILL"))
+    .resume();`;
+new Worker(WATCH, { eval: true });
+
+/** Blocks, so that what a busy node prints is on its way at once. */
+function send(header: object, blobs?: readonly Uint8Array[]): void {
+  for (const part of encodeMessage(header, blobs))
+    for (let done = 0; done < part.length;)
+      done += writeSync(answers, part, done, Math.min(part.length - done, 2 ** 30));
+}
+
+let bundle: Uint8Array = new Uint8Array();
+onMessages<Task>(new Socket({ fd: tasks, writable: false }), (task, [sent, ...blobs]) => {
+  if (sent?.length) bundle = sent;
+  void runTask(task, bundle, blobs, (print) => send(print)).then(({ report, blob }) => send(report, [blob]));
+});

@@ -1,0 +1,37 @@
+// Names for code and values that are the same in every process, and differ whenever the thing does.
+import { pack } from "../adapters/travel/pack.js";
+import type { FlowNode } from "../graph/node.js";
+import { shortHash } from "../hash.js";
+import { digest } from "../memory/digest.js";
+import { Fingerprints } from "../memory/fingerprints.js";
+
+const packedHash = (value: unknown): Promise<string | undefined> =>
+  pack(value).then(shortHash, () => undefined);
+
+/** Undefined for a node of which that cannot be told. Call it before any runs, since nodes may change variables. */
+export async function codeVersions(nodes: readonly FlowNode[]): Promise<Map<FlowNode, string | undefined>> {
+  const fingerprints = new Fingerprints();
+  const versions = new Map<FlowNode, string | undefined>();
+  for (const node of nodes) {
+    const { hash, unseen } = fingerprints.of(node.madeFrom);
+    // Code that Node imported itself is closed to fingerprints, but it can be read as it is for a worker.
+    versions.set(node, unseen.length === 0 ? hash : await packedHash(node.madeFrom));
+  }
+  return versions;
+}
+
+/** The versions of one run's values. */
+export class ValueVersions {
+  /** What has no content to compare, such as a connection, is known by the computation that made it. */
+  private readonly made = new WeakMap<object, string>();
+
+  noteMaker(value: unknown, key: string): void {
+    if (Object(value) === value && !this.made.has(value as object)) this.made.set(value as object, key);
+  }
+
+  async of(value: unknown): Promise<string | undefined> {
+    const content = digest(value);
+    if (content && content.functions.length + content.opaques.length === 0) return content.hash;
+    return (await packedHash(value)) ?? this.made.get(value as object);
+  }
+}
