@@ -1,5 +1,7 @@
-// Installs what the integration tests need beyond Node: Jupyter in .venv/, Node 24 and tslab beside it, and Chromium.
-import { spawnSync } from "node:child_process";
+// Installs what the integration tests need beyond Node: Jupyter in .venv/, Node 24 and tslab beside it, Chromium,
+// Java, and the engines in .venv-engines/.
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -7,6 +9,11 @@ import { fileURLToPath } from "node:url";
 const root = fileURLToPath(new URL("..", import.meta.url));
 const venv = join(root, ".venv");
 const BROWSERS = ["chromium", "chromium-browser", "google-chrome"];
+const ENGINES = {
+  ray: ["ray==2.61.0"],
+  dask: ["dask[distributed]==2026.11.0"],
+  spark: ["pyspark==4.3.0", "pyarrow==26.0.1", "pandas==3.1.2"],
+};
 
 function fail(message) {
   console.error(message);
@@ -51,19 +58,39 @@ function installTslab() {
   run("npm", ["install", "--prefix", prefix, ...flags, "tslab@1.0.22"], "cellflow/tslab is tested in tslab.");
 }
 
-function installChromium() {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const isOnPath = (name) => folders.some((folder) => existsSync(join(folder, name)));
-  if (process.env.CHROMIUM || BROWSERS.some(isOnPath)) return;
-  const advice = "Install Chromium or Chrome, and put it on PATH or name it in the variable CHROMIUM.";
-  if (process.getuid?.() !== 0 || !isOnPath("apt-get"))
-    fail(`The integration tests need a browser. ${advice}`);
+const isOnPath = (name) =>
+  (process.env.PATH ?? "").split(delimiter).some((folder) => existsSync(join(folder, name)));
+
+function aptInstall(packages, need, advice) {
+  if (process.getuid?.() !== 0 || !isOnPath("apt-get")) fail(`The integration tests need ${need}. ${advice}`);
   process.env.DEBIAN_FRONTEND = "noninteractive";
   run("apt-get", ["update", "-qq"], advice);
-  run("apt-get", ["install", "-qq", "--no-install-recommends", "chromium", "fonts-dejavu-core"], advice);
+  run("apt-get", ["install", "-qq", "--no-install-recommends", ...packages], advice);
 }
 
+function installJava() {
+  if (process.env.JAVA_HOME || isOnPath("java")) return;
+  aptInstall(["default-jre-headless"], "Java", "Install Java 17 or later, for Spark.");
+}
+
+/** By the command that users have. They install side by side, while the rest does. */
+async function installEngine([engine, pins]) {
+  const args = ["dist/cli/main.js", "setup", engine, ...pins.flatMap((pin) => ["--with", pin])];
+  const env = { ...process.env, CELLFLOW_ENGINES: join(root, ".venv-engines") };
+  const [code] = await once(spawn(process.execPath, args, { cwd: root, env, stdio: "inherit" }), "exit");
+  if (code !== 0) fail(`"cellflow setup ${engine}" failed.`);
+}
+
+function installChromium() {
+  if (process.env.CHROMIUM || BROWSERS.some(isOnPath)) return;
+  const advice = "Install Chromium or Chrome, and put it on PATH or name it in the variable CHROMIUM.";
+  aptInstall(["chromium", "fonts-dejavu-core"], "a browser", advice);
+}
+
+const engines = Object.entries(ENGINES).map(installEngine);
 installPythonTools();
 installNode24();
 installTslab();
 installChromium();
+installJava();
+await Promise.all(engines);

@@ -3,6 +3,7 @@ import { resultBundles } from "../../magics/results.js";
 import { execute } from "../../src/execution/execute.js";
 import { formatOf, save, type Format } from "../../src/io/formats.js";
 import { toDataFrame } from "../../src/results/index.js";
+import { ADAPTER_OPTIONS, adapterFrom, DURABLE_OPTIONS, durableFrom } from "../adapter-options.js";
 import { UsageError } from "../command.js";
 import { prepareToWrite, writeAtomically } from "../files.js";
 import { checkedRun, loadFlow } from "../flows/load.js";
@@ -32,22 +33,33 @@ ${PATHS_HELP}`,
       value: "FILE",
       help: "save them: .json by name; .csv, .tsv, .ndjson, .parquet, .arrow as a table",
     },
+    ...ADAPTER_OPTIONS,
+    ...DURABLE_OPTIONS,
   },
   examples: [
     ["cellflow execute marketing.ts --output-vars spend signups", "print two nodes"],
     ["cellflow execute flows/ --context production.json --out result.parquet", "save one table"],
     ["cellflow execute report.ipynb --output-vars total -i rate=1.1 --json-out", "a notebook's node as JSON"],
+    ["cellflow execute flows/ --output-vars model --adapter ray --run-id nightly", "run on Ray, or resume"],
   ],
   async report(paths, options) {
     const { out } = options;
     const format = out === undefined ? undefined : outputFormat(out);
     if (out !== undefined && options.context !== undefined && resolve(out) === resolve(options.context))
       throw new UsageError(`--out would overwrite the context ${out}. Give it a name of its own.`);
+    const [engine, durability] = [adapterFrom(options), durableFrom(options)];
     const flow = await loadFlow(paths, options);
     const outputs = requireOutputs(flow);
     const { graph, request } = checkedRun(flow, outputs);
     if (out !== undefined) prepareToWrite(out);
-    const values = await inDirectory(flow.directory, () => execute(graph, request));
+    const values = await inDirectory(flow.directory, async () => {
+      // An engine that cannot start is no node's fault, and is not to be retried.
+      await engine?.start();
+      const adapter = durability
+        ? (await import("../../src/durable/run.js")).durable(engine, durability)
+        : engine;
+      return execute(graph, { ...request, adapter });
+    }).finally(() => engine?.close());
 
     if (out === undefined || format === undefined) {
       const text = async () =>

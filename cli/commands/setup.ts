@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
   environmentOf,
@@ -18,23 +18,40 @@ function run(command: string, args: readonly string[], advice: string): void {
     throw new CellflowError(`"${[command, ...args].join(" ")}" failed. ${advice}`);
 }
 
+const packageOf = (requirement: string) => /^[\w.-]*/.exec(requirement)?.[0].toLowerCase();
+
+/** A pin replaces our own bounds on its package, since a cluster may run any version. */
+function requirementsOf(engine: PythonEngine, pins: readonly string[]): string[] {
+  const own = REQUIREMENTS[engine].map((each) =>
+    pins.some((pin) => packageOf(pin) === packageOf(each)) ? each.replace(/[<>=].*/, "") : each,
+  );
+  return [...own.filter((each) => !pins.some((pin) => pin.startsWith(`${each}=`))), ...pins];
+}
+
 function setUp(engine: PythonEngine, python: string | undefined, pins: readonly string[]): void {
   const environment = environmentOf(engine);
   const ready = join(environment, READY_FILE);
-  const requirements = [...REQUIREMENTS[engine], ...pins];
+  const requirements = requirementsOf(engine, pins);
   const wanted = `${requirements.join("\n")}\n`;
-  const isReady =
-    existsSync(ready) && existsSync(pythonIn(environment)) && readFileSync(ready, "utf8") === wanted;
-  if (!isReady || python !== undefined) {
+  // One that works is only added to, so that a mistyped requirement leaves it working.
+  const isKept = python === undefined && existsSync(ready) && existsSync(pythonIn(environment));
+  if (!isKept) {
+    const advice = "It needs Python 3.10 or later, with venv. Name one with --python.";
+    run(python ?? "python3", ["-m", "venv", "--clear", environment], advice);
+  }
+  if (!isKept || readFileSync(ready, "utf8") !== wanted) {
     console.error(`Installing ${requirements.join(", ")}`);
-    rmSync(ready, { force: true });
+    // Python compiles the few files that are used as it meets them, which is quicker than all of them now.
+    const flags = [
+      "--disable-pip-version-check",
+      "--no-compile",
+      ...(process.stderr.isTTY ? [] : ["--quiet"]),
+    ];
     run(
-      python ?? "python3",
-      ["-m", "venv", "--clear", environment],
-      "It needs Python 3.10 or later, with venv. Name one with --python.",
+      pythonIn(environment),
+      ["-m", "pip", "install", ...flags, ...requirements],
+      "pip's own message is above.",
     );
-    const pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
-    run(pythonIn(environment), [...pip, ...requirements], "pip's own message is above.");
     writeFileSync(ready, wanted);
   }
   console.log(`${engine} is set up in ${environment}`);

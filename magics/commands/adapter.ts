@@ -7,6 +7,7 @@ interface Choice {
   readonly adapter: Adapter;
   /** What was asked for, to tell when it is asked for again. */
   readonly request: string;
+  readonly isLocked: boolean;
 }
 
 const choices = new WeakMap<Session, Choice>();
@@ -29,7 +30,10 @@ export const adapter: Magic = {
   summary: "Chooses where nodes run.",
   details:
     "With an address it joins that cluster. Without one it starts its own, which ends with the kernel.",
-  flags: { workers: { value: "N", help: "how many to start; the default is one per core" } },
+  flags: {
+    workers: { value: "N", help: "how many to start; the default is one per core" },
+    lock: { help: "ignore later choices that lack this flag, as cellflow run --adapter does" },
+  },
   example: "%adapter local",
   async run({ words, flags }, session) {
     const before = choices.get(session);
@@ -37,6 +41,10 @@ export const adapter: Magic = {
     const [count] = flags.get("workers") ?? [];
     if (name === undefined && count === undefined)
       return session.say(`Nodes run on ${(await before?.adapter.start()) ?? "this process"}`);
+
+    const isLocked = flags.has("lock");
+    if (before?.isLocked && !isLocked)
+      return session.say(`The adapter is locked: nodes still run on ${await before.adapter.start()}`);
 
     const workers = count === undefined || Number.isNaN(Number(count)) ? (count as undefined) : Number(count);
     const request = JSON.stringify([name, address, workers]);
@@ -47,7 +55,7 @@ export const adapter: Magic = {
         : createAdapter((name ?? "") as AdapterName, { address, workers });
     const description = await startOrClose(chosen, session.signal);
     session.signal?.throwIfAborted();
-    choices.set(session, { adapter: chosen, request });
+    choices.set(session, { adapter: chosen, request, isLocked });
     session.adapter = name === "local" ? undefined : chosen;
     if (before?.adapter !== chosen) await before?.adapter.close();
     session.say(`Nodes run on ${description}`);

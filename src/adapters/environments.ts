@@ -1,7 +1,8 @@
 // Each engine lives in a Python environment of its own, so that it meets none of the user's packages.
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
+import { CellflowError } from "../errors.js";
 
 /** What pip installs. The lower bounds are the versions that the tests run on. */
 export const REQUIREMENTS = {
@@ -16,8 +17,10 @@ export type PythonEngine = keyof typeof REQUIREMENTS;
 export const READY_FILE = "cellflow-requirements.txt";
 
 export function environmentOf(engine: PythonEngine): string {
+  if (process.platform === "win32")
+    throw new CellflowError(`cellflow cannot use ${engine} on Windows. Use WSL, or the adapter threads.`);
   const { CELLFLOW_ENGINES, XDG_DATA_HOME } = process.env;
-  return join(
+  return resolve(
     CELLFLOW_ENGINES || join(XDG_DATA_HOME || join(homedir(), ".local/share"), "cellflow/engines"),
     engine,
   );

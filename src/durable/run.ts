@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fetched } from "../adapters/shipping.js";
 import { messageOf } from "../errors.js";
-import type { GraphAdapter, RunContext } from "../execution/adapter.js";
+import { wrappedAdapters, type GraphAdapter, type RunContext } from "../execution/adapter.js";
 import { itemsOf } from "../execution/fan-out.js";
 import type { FlowNode } from "../graph/node.js";
 import { shortHash } from "../hash.js";
@@ -69,7 +69,9 @@ export function durable(inner: GraphAdapter | undefined, options: DurableOptions
       }
     }
   };
-  return { runNode, checkInput: inner?.checkInput?.bind(inner), checkEdge: inner?.checkEdge?.bind(inner) };
+  const adapter = { runNode };
+  if (inner) wrappedAdapters.set(adapter, inner);
+  return adapter;
 }
 
 class Checkpoints {

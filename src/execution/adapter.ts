@@ -25,6 +25,9 @@ export interface GraphAdapter {
   buildResult?(outputs: Record<string, unknown>): unknown;
 }
 
+/** By an adapter that only adds to another: that other, whose remote values it can use. */
+export const wrappedAdapters = new WeakMap<GraphAdapter, GraphAdapter>();
+
 /** A value that `runNode` left where it was computed. Nodes get it as it is; only outputs are fetched. */
 export abstract class RemoteValue {
   /** Its size where it is, which counts against the memory's budget. */

@@ -6,6 +6,7 @@ import type { FlowNode } from "../graph/node.js";
 import { isolate } from "../memory/isolate.js";
 import { isDataFrame, isSeries } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
+import { columnNames, heightOf } from "../polars/native.js";
 import { describe, expectNames } from "./arguments.js";
 import { orMisuse, type Modifier } from "./modifier.js";
 
@@ -21,7 +22,7 @@ type Table = Series | DataFrame;
 export const partitionings = new WeakMap<FlowNode["run"], Partitioning>();
 
 const isTable = (value: unknown): value is Table => isSeries(value) || isDataFrame(value);
-const rowsOf = (table: Table): number => (isSeries(table) ? table.length : table.height);
+const rowsOf = (table: Table): number => (isSeries(table) ? table.length : heightOf(table));
 
 /** Each row of the function's result comes from the same row of its arguments alone. It changes no value. */
 export function rowWise(): Modifier {
@@ -57,7 +58,7 @@ function marking(name: string, apply: (node: FlowNode) => FlowNode): Modifier {
 }
 
 function keyColumn(key: number | string, args: readonly unknown[]): Series {
-  const frame = args.find((each) => isDataFrame(each) && each.columns.includes(key as string));
+  const frame = args.find((each) => isDataFrame(each) && columnNames(each).includes(key as string));
   const column = typeof key === "number" ? args[key] : (frame as DataFrame | undefined)?.getColumn(key);
   if (isSeries(column)) return column;
   throw new CellflowError(

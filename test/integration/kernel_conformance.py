@@ -21,7 +21,7 @@ class Conformance(jupyter_kernel_test.KernelTests):
     code_execute_result = [
         {"code": "6 * 7", "result": "42"},
         {"code": "await Promise.resolve(true)", "result": "true"},
-        {"code": 'pl.DataFrame({ a: [1] })', "mime": "text/html"},
+        {"code": "pl.DataFrame({ a: [1] })", "mime": "text/html"},
     ]
     code_display_data = [
         {"code": 'display.html("<b>bold</b>")', "mime": "text/html"},

@@ -1,5 +1,5 @@
 // Ray and Dask: each node is a task of the engine.
-import { RemoteValue, type GraphAdapter } from "../../execution/adapter.js";
+import { RemoteValue, wrappedAdapters, type GraphAdapter } from "../../execution/adapter.js";
 import { Bridge } from "../bridge.js";
 import type { StartEngine } from "../engine.js";
 import { bundleFor, outcomeOf, prepareTask, runOnDriver, watchTask } from "../shipping.js";
@@ -22,7 +22,8 @@ export abstract class HeldValue extends RemoteValue {
   }
 
   isUsableBy(adapter: GraphAdapter | undefined): boolean {
-    return adapter === this.owner && this.bridge.isRunning && !this.isSuspect;
+    const runner = adapter && (wrappedAdapters.get(adapter) ?? adapter);
+    return runner === this.owner && this.bridge.isRunning && !this.isSuspect;
   }
 }
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import pyarrow as pa
+import pyarrow as pa  # type: ignore[import-untyped]
 
 from cellflow_worker import Header, Runtime, WorkerError, run_task
 
@@ -52,7 +52,9 @@ def cast(column: Any, kind: Any) -> Any:
         parts = [part.dictionary.cast(pa.string()).take(part.indices) for part in column.chunks]
         column = pa.chunked_array(parts, pa.string())
     if pa.types.is_dictionary(kind):
-        return column.cast(pa.large_string()).dictionary_encode().cast(pa.dictionary(kind.index_type, pa.large_string()))
+        return (
+            column.cast(pa.large_string()).dictionary_encode().cast(pa.dictionary(kind.index_type, pa.large_string()))
+        )
     return column.cast(kind)
 
 
@@ -116,7 +118,12 @@ class Step:
                 )
             count = len(result)
             rows = batch[ROW] if report["gives"] == "series" else pa.repeat(batch[ROW][0], count)
-            marks = [rows, pa.array(range(count), pa.int64()), pa.nulls(count, pa.string()), pa.nulls(count, pa.binary())]
+            marks = [
+                rows,
+                pa.array(range(count), pa.int64()),
+                pa.nulls(count, pa.string()),
+                pa.nulls(count, pa.binary()),
+            ]
             parts.append(pa.Table.from_arrays([*marks, *for_spark(result)], schema=schema))
         except NodeThrew as thrown:
             report, error = thrown.report, thrown.blob

@@ -24,9 +24,7 @@ LIVE = "cellflow-print "
 LIVE_LINE = re.compile(LIVE + r"(\{.*\})")
 
 
-def run_node(
-    runtime: Runtime, task: Header, is_wanted: bool, bundle: list[Any], *blobs: bytes
-) -> Result:
+def run_node(runtime: Runtime, task: Header, is_wanted: bool, bundle: list[Any], *blobs: bytes) -> Result:
     """The bundle's reference is inside a list, so that Ray leaves it unfetched unless it is needed."""
     report, blob = cellflow_worker.run_task(
         runtime,
@@ -60,7 +58,7 @@ def start_on_loopback(workers: int, scratch: str) -> None:
     # Even with the dashboard and usage reports off, their process asks the clouds' metadata services who it is.
     setattr(node.Node, "start_api_server", lambda *_, **__: None)  # noqa: B010
     # A count that is given is not detected, which for TPUs also means a call to a metadata service.
-    absent = {name: 0 for name in accelerators.get_all_accelerator_resource_names() if name != "GPU"}
+    absent = {name: 0.0 for name in accelerators.get_all_accelerator_resource_names() if name != "GPU"}
     ray.init(
         address="local",
         num_cpus=workers,

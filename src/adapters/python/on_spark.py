@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
-import pyarrow.dataset
+import pyarrow as pa  # type: ignore[import-untyped]
+import pyarrow.dataset  # type: ignore[import-untyped]
 import pyspark
 from pyspark.sql import SparkSession, Window, functions
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
@@ -83,7 +83,9 @@ def key_column(key: int | str, arguments: list[Table | None], names: list[list[s
     for (position, table), own in zip(tables, names, strict=True):
         if position == key or key in table.schema.names:
             return own[0 if position == key else table.schema.names.index(key)]
-    raise WorkerError(f'@perKey finds no column "{key}".' if isinstance(key, str) else "A key of @perKey has to be a Series.")
+    raise WorkerError(
+        f'@perKey finds no column "{key}".' if isinstance(key, str) else "A key of @perKey has to be a Series."
+    )
 
 
 def refuse_if_not_row_wise(step: Step, sample: Any, whole: Any) -> None:
@@ -93,7 +95,9 @@ def refuse_if_not_row_wise(step: Step, sample: Any, whole: Any) -> None:
     halves = [step.call(part)[1] for part in (sample.slice(0, half), sample.slice(half))]
 
     def text(*tables: Any) -> str:
-        return repr([row for table in tables for row in zip(*(each.to_pylist() for each in for_spark(table)), strict=True)])
+        return repr(
+            [row for table in tables for row in zip(*(each.to_pylist() for each in for_spark(table)), strict=True)]
+        )
 
     # A function that draws random numbers differs from itself too, and may still be row-wise.
     if text(*halves) != text(whole) == text(step.call(sample)[1]):
@@ -121,7 +125,12 @@ def open_session(address: str | None, settings: Header) -> Any:
     if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
         raise WorkerError("it needs Java 17 or later, on the PATH or named by JAVA_HOME.")
     builder: Any = SparkSession.builder
-    return builder.master(address or f"local[{settings['workers']},3]").appName("cellflow").config(map=options).getOrCreate()
+    return (
+        builder.master(address or f"local[{settings['workers']},3]")
+        .appName("cellflow")
+        .config(map=options)
+        .getOrCreate()
+    )
 
 
 class SparkEngine(Engine[Table]):

@@ -36,7 +36,9 @@ class Driver:
         cause = getattr(error, "cause", None)
         reason = cause if isinstance(cause, WorkerError) else error
         text = str(reason).strip()[:2000]
-        self.send({"id": request, "failure": text if isinstance(reason, WorkerError) else f"{type(error).__name__}: {text}"})
+        self.send(
+            {"id": request, "failure": text if isinstance(reason, WorkerError) else f"{type(error).__name__}: {text}"}
+        )
 
     def answer(self, request: int, work: Callable[[], Answer]) -> None:
         try:
