@@ -79,7 +79,11 @@ export async function runModuleCell(call: Call, session: Session, registration: 
       await session.refresh();
       values = await session.compute(
         outputs,
-        { adapter: builder?.adapter, hooks: [tally, ...(builder?.hooks ?? [])] },
+        {
+          adapter: builder?.adapter,
+          hooks: [tally, ...(builder?.hooks ?? [])],
+          skipsSettled: !builder && !flags.has("display_cache"),
+        },
         flowNow(),
       );
     }
@@ -150,7 +154,7 @@ function showCacheUse(session: Session, tally: Tally, outputs: readonly string[]
       { text: "computed", tone: "accent" as const },
       statuses.get(name)?.reason,
     ]),
-    ...tally.reused.map((name) => [name, { text: "reused", tone: "good" as const }, undefined]),
+    ...tally.allReused.map((name) => [name, { text: "reused", tone: "good" as const }, undefined]),
   ];
   session.host.display(listBundle({ columns: ["node", "value", "because"], rows }));
 }

@@ -1,6 +1,7 @@
 // Registering a module is one transaction: nothing changes until its code has run and the flow has built.
 import type { BuilderParts } from "../src/driver/builder.js";
 import { CellflowError, didYouMean } from "../src/errors.js";
+import { nodesOfModule } from "../src/graph/queries.js";
 import { parameterAdvice } from "../src/script/notebook-scope.js";
 import type { Program } from "../src/script/program.js";
 import { compileModule, evaluateModule } from "./flow/evaluated-module.js";
@@ -101,9 +102,8 @@ export async function registerModule(session: Session, registration: Registratio
     return { module, flow: home, outcome, afterwords: isQuiet ? [standing] : afterwords };
   }
 
-  for (const node of home.graph.nodes.values()) {
-    if (node.module === name) session.memory.forget(node.identity, "its cell was run again");
-  }
+  for (const node of nodesOfModule(home.graph, name))
+    session.memory.forget(node.identity, "its cell was run again");
   const { difference } = session.amend(flow.state, flow);
   const outcome = { heading, difference, forgotten: role === "flow" ? outputsOf(flow.graph, name) : [] };
   return {

@@ -191,11 +191,11 @@ export class Session {
     return execute(flow.graph, request);
   }
 
-  /** Of these nodes and all that they need; by default, of every node. */
-  statuses(outputs?: readonly string[], flow = this.flow): Map<string, NodeStatus> {
+  /** Of these nodes and, unless `skipsSettled`, of all that they need; by default, of every node. */
+  statuses(outputs?: readonly string[], flow = this.flow, skipsSettled = false): Map<string, NodeStatus> {
     return statusesOf(
       flow.graph,
-      this.prepare(flow, outputs ?? [...flow.graph.nodes.keys()], {}),
+      this.prepare(flow, outputs ?? [...flow.graph.nodes.keys()], { skipsSettled }),
       this.memory,
     );
   }
@@ -218,6 +218,7 @@ export class Session {
       hooks: [progressBar(this.host), checkReports(this.host), ...(options.hooks ?? [])],
       memory: this.memory,
       isAside: options.isAside ?? isWhatIf,
+      skipsSettled: options.skipsSettled ?? true,
     };
   }
 }

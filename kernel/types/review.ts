@@ -3,7 +3,7 @@ import type { Flow } from "../../magics/flow/flow.js";
 import type { LiveModule, ModuleCell } from "../../magics/flow/state.js";
 import { describeLocation } from "../../src/errors.js";
 import type { Dependency, FlowNode } from "../../src/graph/node.js";
-import { consumersOf } from "../../src/graph/queries.js";
+import { consumersOf, nodesOfModule } from "../../src/graph/queries.js";
 import type { Linker, Needs } from "./linker.js";
 import { functionOf, makerOf } from "./node-origin.js";
 import type { Edge, Findings } from "./protocol.js";
@@ -44,8 +44,7 @@ export function reviewOfModule(
   linker: Linker,
 ): Review | undefined {
   const { graph } = flow;
-  const own: FlowNode[] = [];
-  for (const node of graph.nodes.values()) if (node.module === module.name) own.push(node);
+  const own = nodesOfModule(graph, module.name);
   const source = linker.moduleSource(module, own[0]);
   if (!source) return undefined;
 

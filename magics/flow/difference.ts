@@ -1,5 +1,6 @@
 import type { Graph } from "../../src/graph/graph.js";
 import type { FlowNode } from "../../src/graph/node.js";
+import { valuesNotIn } from "../../src/graph/patched-map.js";
 import type { Fingerprints } from "../../src/memory/fingerprints.js";
 import { listed } from "../../src/render/text.js";
 import type { Flow } from "./flow.js";
@@ -21,8 +22,7 @@ export const NO_DIFFERENCE: Difference = { added: [], changed: [], removed: [], 
 export function differenceOf(before: Flow, after: Flow, fingerprints: Fingerprints): Difference {
   const recipes = (graph: Graph, other: Graph) => {
     const byMain = new Map<string, FlowNode[]>();
-    for (const node of graph.nodes.values()) {
-      if (other.nodes.get(node.name) === node) continue;
+    for (const node of valuesNotIn(graph.nodes, other.nodes)) {
       const main = node.partOf ?? node.name;
       byMain.set(main, [...(byMain.get(main) ?? []), node]);
     }

@@ -19,6 +19,6 @@ export function nowStale(session: Session, changed: readonly string[], tally?: T
       hadValue.add(main);
   }
   if (hadValue.size === 0) return [];
-  const statuses = session.statuses([...hadValue]);
+  const statuses = session.statuses([...hadValue], session.flow, true);
   return [...hadValue].filter((name) => !["fresh", "overridden"].includes(statuses.get(name)?.state ?? ""));
 }

@@ -6,23 +6,35 @@ import { namedLists } from "./difference.js";
 export class Tally implements LifecycleHooks {
   private readonly computedNodes = new Set<string>();
   private readonly reusedNodes: FlowNode[] = [];
+  /** The outputs, and the arguments of what was computed. */
+  private readonly wanted = new Set<string>();
+
+  beforeGraph({ outputs }: { readonly outputs: readonly string[] }): void {
+    for (const name of outputs) this.wanted.add(name);
+  }
 
   afterNode({ node, status }: NodeOutcome): void {
-    if (status === "computed") this.computedNodes.add(node.partOf ?? node.name);
-    else if (status === "reused") this.reusedNodes.push(node);
+    if (status === "reused") this.reusedNodes.push(node);
+    if (status !== "computed") return;
+    this.computedNodes.add(node.partOf ?? node.name);
+    for (const { name } of node.dependencies) this.wanted.add(name);
   }
 
   get computed(): string[] {
     return [...this.computedNodes];
   }
 
-  get reused(): string[] {
+  get allReused(): string[] {
     return [...new Set(this.reusedNodes.map((node) => node.partOf ?? node.name))].filter(
       (name) => !this.computedNodes.has(name),
     );
   }
 
+  /** Names as reused only the values that were put to use, not all that lies above them. */
   describe(): string[] {
-    return namedLists({ computed: this.computed, reused: this.reused });
+    return namedLists({
+      computed: this.computed,
+      reused: this.allReused.filter((name) => this.wanted.has(name)),
+    });
   }
 }

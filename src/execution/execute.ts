@@ -2,8 +2,9 @@ import { CellflowError, NodeError } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
 import { isolate } from "../memory/isolate.js";
-import type { Attempt, Held, Recollection } from "../memory/recollection.js";
+import type { Attempt, Held, Inquiry, Recollection } from "../memory/recollection.js";
 import { LostValue } from "../memory/entry.js";
+import type { Settled } from "../memory/settled.js";
 import { polarsHint } from "../polars/hints.js";
 import { RemoteValue, type LifecycleHooks, type NodeOutcome, type RunContext } from "./adapter.js";
 import { planFanOut, runPerItem, type FanOutPlan } from "./fan-out.js";
@@ -13,7 +14,8 @@ export type { RunRequest } from "./plan.js";
 
 /** Computes the requested outputs. Nodes and the caller get copies, so a change in place harms nobody. */
 export async function execute(graph: Graph, request: RunRequest): Promise<Record<string, unknown>> {
-  const plan = planRun(graph, request);
+  const settled = request.memory?.settledFor(graph, request);
+  const plan = planRun(graph, request, settled);
   const hooks = request.hooks ?? [];
   request.signal?.throwIfAborted();
   for (const hook of hooks) hook.beforeGraph?.({ outputs: request.outputs, nodes: plan.nodes });
@@ -22,7 +24,7 @@ export async function execute(graph: Graph, request: RunRequest): Promise<Record
     while (!values) {
       // A remembered value may prove unreadable only when it is needed. It is then forgotten, so a second pass
       // computes it and reuses the rest.
-      values = await new Run(graph, plan, request).finished.catch((error: unknown) => {
+      values = await new Run(graph, plan, request, settled).finished.catch((error: unknown) => {
         if (error instanceof LostValue) return undefined;
         throw error;
       });
@@ -52,6 +54,7 @@ class Run {
     graph: Graph,
     private readonly plan: Plan,
     private readonly request: RunRequest,
+    settled: Settled | undefined,
   ) {
     this.held = new Array<Held | undefined>(plan.steps.length);
     this.fanOuts = planFanOut(plan.steps);
@@ -62,7 +65,7 @@ class Run {
       nodesLeft: () => plan.nodes.filter((_, index) => !this.held[index]),
       storesValues: request.memory?.disk !== undefined,
     };
-    this.recollection = request.memory?.recollect(request);
+    this.recollection = request.memory?.recollect(request, settled);
     this.finished = this.runAll();
   }
 
@@ -135,14 +138,15 @@ class Run {
     const { node } = step;
     const sources = step.sources.map((source) => this.heldBy(source) as Held);
     if (node.role === "alias" && !node.fanOut) {
-      this.held[step.index] = sources[0];
-      return;
+      return this.hold(step, sources[0]);
     }
     const fanOut = this.fanOuts[step.index];
-    const inquiry = this.recollection?.inquire(node, sources, fanOut?.depths);
-    const remembered = inquiry && this.recollection?.recall(inquiry);
+    const inquiry = step.settled ? undefined : this.recollection?.inquire(node, sources, fanOut?.depths);
+    const remembered = inquiry
+      ? this.recollection?.recall(inquiry)
+      : step.settled && this.recollection?.recallSettled(node, step.settled);
     if (remembered) {
-      this.held[step.index] = remembered;
+      this.hold(step, remembered, inquiry);
       if (this.hooks.length === 0) return;
       const value = node.role === "check" ? remembered.value : remembered.loadedValue;
       return this.report({ node, status: "reused", value, milliseconds: 0 });
@@ -183,17 +187,17 @@ class Run {
     return adapter.runNode(node, args, { ...this.context, fileReads: attempt?.files });
   }
 
-  private complete(
-    { node, index }: Step,
-    value: unknown,
-    attempt: Attempt | undefined,
-    startedAt: number,
-  ): void {
+  private hold(step: Step, held: Held | undefined, inquiry?: Inquiry): void {
+    this.held[step.index] = held;
+    if (!this.fanOuts[step.index]) this.recollection?.settle(step, held, inquiry);
+  }
+
+  private complete(step: Step, value: unknown, attempt: Attempt | undefined, startedAt: number): void {
     // What an abandoned run still produces was not watched to its end, so it is not kept.
     if (this.request.signal?.aborted) return;
     const milliseconds = startedAt && performance.now() - startedAt;
-    this.held[index] = attempt ? attempt.succeed(value, milliseconds) : { value };
-    if (this.hooks.length > 0) this.report({ node, status: "computed", value, milliseconds });
+    this.hold(step, attempt ? attempt.succeed(value, milliseconds) : { value }, attempt?.inquiry);
+    if (this.hooks.length > 0) this.report({ node: step.node, status: "computed", value, milliseconds });
   }
 
   private fail(node: FlowNode, cause: unknown, attempt: Attempt | undefined, startedAt: number): void {

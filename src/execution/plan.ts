@@ -1,7 +1,9 @@
 import { CellflowError, didYouMean } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
+import type { Entry } from "../memory/entry.js";
 import type { Memory } from "../memory/memory.js";
+import type { Settled } from "../memory/settled.js";
 import type { GraphAdapter, LifecycleHooks } from "./adapter.js";
 
 type Values = Readonly<Record<string, unknown>>;
@@ -24,6 +26,8 @@ export interface RunRequest {
   readonly memory?: Memory;
   /** A what-if run: its values are remembered, but do not count as the nodes' latest. */
   readonly isAside?: boolean;
+  /** What lies above a value that is known to hold is left out of the run, so hooks do not hear of it. */
+  readonly skipsSettled?: boolean;
 }
 
 /** A value that comes from outside the nodes. `default`: none, so the parameter's default applies. */
@@ -36,8 +40,9 @@ export interface Given {
 export interface Step {
   readonly kind: "node";
   readonly node: FlowNode;
-  /** One per dependency. */
+  /** One per dependency, or none if the node is settled. */
   readonly sources: Source[];
+  readonly settled: Entry | undefined;
   /** Its place in `Plan.steps`. */
   index: number;
 }
@@ -54,8 +59,8 @@ export interface Plan {
 }
 
 /** Throws one error that lists every problem with the request. */
-export function planRun(graph: Graph, request: RunRequest): Plan {
-  const plan = tracePlan(graph, request);
+export function planRun(graph: Graph, request: RunRequest, settled?: Settled): Plan {
+  const plan = tracePlan(graph, request, settled);
   const problems = [...settingProblems(graph, request), ...missingProblems(graph, request, plan)];
   if (problems.length > 1)
     throw new CellflowError(`${problems.length} problems:\n- ${problems.join("\n- ")}`);
@@ -64,29 +69,19 @@ export function planRun(graph: Graph, request: RunRequest): Plan {
 }
 
 /** Like `planRun`, but what nothing provides is a `missing` source rather than an error. */
-export function tracePlan(graph: Graph, request: RunRequest): Plan {
-  const { inputs = {}, overrides = {}, variables } = request;
+export function tracePlan(graph: Graph, request: RunRequest, settled?: Settled): Plan {
   const found = new Map<string, Source>();
   const steps: Step[] = [];
   const givens: Given[] = [];
   const open: Step[] = [];
 
-  const given = (kind: Given["kind"], name: string, value?: unknown): Given => {
-    const source = { kind, name, value };
-    givens.push(source);
-    return source;
-  };
   const firstSourceOf = (name: string): Source => {
-    if (Object.hasOwn(overrides, name)) return given("override", name, overrides[name]);
-    if (Object.hasOwn(graph.config, name)) return given("config", name, graph.config[name]);
-    const node = graph.nodes.get(name);
-    if (node) {
-      const step: Step = { kind: "node", node, sources: [], index: -1 };
-      open.push(step);
-      return step;
-    }
-    if (Object.hasOwn(inputs, name)) return given("input", name, inputs[name]);
-    return variables?.has(name) ? given("variable", name, variables.get(name)) : given("missing", name);
+    const source = providerOf(name, graph, request);
+    if ("kind" in source) return (givens.push(source), source);
+    const entry = source.role === "alias" ? undefined : settled?.entryOf(name);
+    const step: Step = { kind: "node", node: source, sources: [], settled: entry, index: -1 };
+    open.push(step);
+    return step;
   };
   const sourceOf = (name: string, optional: boolean): Source => {
     let source = found.get(name);
@@ -99,13 +94,29 @@ export function tracePlan(graph: Graph, request: RunRequest): Plan {
     const source = sourceOf(name, false);
     // The graph has no cycles, so a step that is met again is already complete.
     for (let step = open.at(-1); step; step = open.at(-1)) {
-      const next = step.node.dependencies[step.sources.length];
+      const next = step.settled ? undefined : step.node.dependencies[step.sources.length];
       if (next) step.sources.push(sourceOf(next.name, next.optional));
       else step.index = steps.push(open.pop() as Step) - 1;
     }
     return source.kind === "missing" && isOptionalInput(graph, name) ? sourceOf(name, true) : source;
   });
   return { steps, outputs, givens, nodes: steps.map((step) => step.node) };
+}
+
+/** What fills a parameter of this name. */
+export function providerOf(
+  name: string,
+  graph: Graph,
+  { inputs, overrides, variables }: RunRequest,
+): Given | FlowNode {
+  if (overrides && Object.hasOwn(overrides, name)) return { kind: "override", name, value: overrides[name] };
+  if (Object.hasOwn(graph.config, name)) return { kind: "config", name, value: graph.config[name] };
+  const node = graph.nodes.get(name);
+  if (node) return node;
+  if (inputs && Object.hasOwn(inputs, name)) return { kind: "input", name, value: inputs[name] };
+  return variables?.has(name)
+    ? { kind: "variable", name, value: variables.get(name) }
+    : { kind: "missing", name, value: undefined };
 }
 
 function dependenciesNamed(graph: Graph, name: string) {

@@ -6,6 +6,7 @@ import type { BuildOptions, Graph } from "./graph.js";
 import { applyMutations } from "./mutations.js";
 import type { FlowNode } from "./node.js";
 import { Ownership } from "./ownership.js";
+import { PatchedMap } from "./patched-map.js";
 
 const ownershipOf = new WeakMap<Graph, Ownership>();
 
@@ -28,22 +29,28 @@ export function buildGraph(modules: readonly FlowModule[], options: BuildOptions
     : new Ownership(sources, allowModuleOverrides);
   const { mutations, mutated } = applyMutations(mutating, ownership, allowWaitingMutations);
 
-  const nodes = new Map<string, FlowNode>();
-  for (const definition of ownership.live) {
-    const withMutations = mutated.get(definition);
-    for (const node of ownership.visible(definition, withMutations ?? definition.nodes)) {
-      const isTaken =
-        withMutations &&
-        (nodes.has(node.name) || (ownership.owners.get(node.name) ?? definition) !== definition);
-      if (isTaken) throw takenByMutation(node);
-      nodes.set(node.name, node);
-    }
-  }
+  const nodes = mutated.size === 0 ? ownership.nodes : withMutations(ownership, mutated);
   refuseCycles(nodes, known && previous.nodes);
 
   const graph = { nodes, modules: [...modules], config, shadowings: ownership.shadowings, mutations };
   ownershipOf.set(graph, ownership);
   return graph;
+}
+
+function withMutations(
+  ownership: Ownership,
+  mutated: ReadonlyMap<Definition, readonly FlowNode[]>,
+): PatchedMap<FlowNode> {
+  const changes = new Map<string, FlowNode | undefined>();
+  for (const [definition, nodes] of mutated) {
+    for (const { name } of ownership.visible(definition, definition.nodes)) changes.set(name, undefined);
+    for (const node of ownership.visible(definition, nodes)) {
+      if (changes.get(node.name) || (ownership.owners.get(node.name) ?? definition) !== definition)
+        throw takenByMutation(node);
+      changes.set(node.name, node);
+    }
+  }
+  return new PatchedMap(ownership.nodes, changes, () => ownership.visibleNodes(mutated));
 }
 
 function takenByMutation({ name, partOf, location }: FlowNode): CellflowError {

@@ -1,5 +1,6 @@
 import { CellflowError } from "../errors.js";
 import type { FlowNode } from "./node.js";
+import { valuesNotIn } from "./patched-map.js";
 
 type Nodes = ReadonlyMap<string, FlowNode>;
 
@@ -16,7 +17,7 @@ export function refuseCycles(nodes: Nodes, acyclic?: Nodes): void {
     nextEdge.push(0);
   };
 
-  for (const root of nodes.values()) {
+  for (const root of acyclic ? valuesNotIn(nodes, acyclic) : nodes.values()) {
     if (hasSameEdges(root, acyclic?.get(root.name)) || isDone.has(root)) continue;
     enter(root);
     while (path.length > 0) {
@@ -37,7 +38,6 @@ export function refuseCycles(nodes: Nodes, acyclic?: Nodes): void {
 }
 
 function hasSameEdges(node: FlowNode, before: FlowNode | undefined): boolean {
-  if (node === before) return true;
   const { dependencies } = node;
   return (
     before?.dependencies.length === dependencies.length &&

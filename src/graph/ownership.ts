@@ -8,6 +8,8 @@ import type { FlowNode } from "./node.js";
 export class Ownership {
   /** The definitions that are in, in order. */
   readonly live: readonly Definition[];
+  /** Before any mutation. */
+  readonly nodes: ReadonlyMap<string, FlowNode>;
   readonly owners = new Map<string, Definition>();
   readonly shadowings: readonly Shadowing[];
   private readonly shadowed = new Map<Definition, Set<string>>();
@@ -43,6 +45,17 @@ export class Ownership {
     this.shadowings = losses
       .filter(({ name, loser }) => !parts.get(loser)!.has(name))
       .map(({ name, loser, winner }) => ({ node: name, module: loser.module.name, by: winner.module.name }));
+    this.nodes = this.visibleNodes();
+  }
+
+  /** In order, with the nodes in `mutated` in place of their definition's own. */
+  visibleNodes(mutated?: ReadonlyMap<Definition, readonly FlowNode[]>): Map<string, FlowNode> {
+    const nodes = new Map<string, FlowNode>();
+    for (const definition of this.live) {
+      for (const node of this.visible(definition, mutated?.get(definition) ?? definition.nodes))
+        nodes.set(node.name, node);
+    }
+    return nodes;
   }
 
   holdsFor(sources: readonly (readonly Definition[])[], mayShadow: boolean): boolean {

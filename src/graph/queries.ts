@@ -1,24 +1,9 @@
 import { CellflowError, didYouMean } from "../errors.js";
 import type { Graph } from "./graph.js";
+import { consumersOf } from "./groups.js";
 import type { FlowNode } from "./node.js";
 
-const consumersByGraph = new WeakMap<Graph, Map<string, FlowNode[]>>();
-
-/** For each node, input and config key that something needs, the nodes that need it. */
-export function consumersOf(graph: Graph): ReadonlyMap<string, readonly FlowNode[]> {
-  let consumers = consumersByGraph.get(graph);
-  if (consumers) return consumers;
-  consumers = new Map();
-  for (const node of graph.nodes.values()) {
-    for (const { name } of node.dependencies) {
-      const known = consumers.get(name);
-      if (!known) consumers.set(name, [node]);
-      else if (known.at(-1) !== node) known.push(node);
-    }
-  }
-  consumersByGraph.set(graph, consumers);
-  return consumers;
-}
+export { consumersOf, nodesOfModule } from "./groups.js";
 
 /**
  * The named nodes and all that they need, each after its dependencies. A name may also be an input or a config

@@ -26,6 +26,8 @@ export interface Reach {
 const isReference = (value: unknown): value is object => Object(value) === value;
 
 export class Fingerprints {
+  /** A constant reach holds within one era. */
+  era = 0;
   /** Digests of objects, valid until user code next has a chance to change them. */
   private digests = new WeakMap<object, Digest>();
   private constants = new WeakMap<readonly unknown[], Reach>();
@@ -46,7 +48,9 @@ export class Fingerprints {
       const binding = code.script.lookup(name);
       return binding.kind === "variable" && typeof binding.value === "function";
     });
-    if (mayGainFields) this.constants = new WeakMap();
+    if (!mayGainFields) return;
+    this.constants = new WeakMap();
+    this.era++;
   }
 
   /** Call before a series of `of`: values may have changed since the last one. */
@@ -163,7 +167,7 @@ export class Fingerprints {
   }
 }
 
-function isUnchanged({ script, name, binding }: Reach["bindings"][number]): boolean {
+export function isUnchanged({ script, name, binding }: Reach["bindings"][number]): boolean {
   const now = script.lookup(name);
   if (now.kind === "fixed") return binding.kind === "fixed" && now.id === binding.id;
   return binding.kind === "variable" && Object.is(now.value, binding.value);

@@ -2,10 +2,12 @@ import { totalmem } from "node:os";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import type { RunRequest } from "../execution/plan.js";
+import type { Graph } from "../graph/graph.js";
 import type { DiskCache } from "./disk-cache.js";
 import type { Entry } from "./entry.js";
 import { Fingerprints } from "./fingerprints.js";
 import { Recollection } from "./recollection.js";
+import { Settled } from "./settled.js";
 
 export const DEFAULT_BUDGET = Math.min(2 * 2 ** 30, Math.floor(totalmem() / 4));
 const ENTRY_OVERHEAD = 600;
@@ -35,6 +37,7 @@ export interface MemoryOptions {
 /** Remembered values by the identity of their node and their recipe, within a budget. */
 export class Memory {
   readonly fingerprints = new Fingerprints();
+  readonly settled = new Settled(this.fingerprints);
   readonly seesChanges: boolean;
   disk: DiskCache | undefined;
   private limit: number;
@@ -63,9 +66,19 @@ export class Memory {
   }
 
   /** The view of this memory for one run. */
-  recollect({ adapter, isAside = false }: Pick<RunRequest, "adapter" | "isAside">): Recollection {
+  recollect(
+    { adapter, isAside = false }: Pick<RunRequest, "adapter" | "isAside">,
+    settled?: Settled,
+  ): Recollection {
     this.fingerprints.refresh();
-    return new Recollection(this, adapter, isAside);
+    return new Recollection(this, adapter, isAside, settled);
+  }
+
+  /** The values above which this request need not look, if it may skip any. */
+  settledFor(graph: Graph, request: RunRequest): Settled | undefined {
+    if (request.isAside) return undefined;
+    this.settled.review(graph, request);
+    return request.skipsSettled && !this.disk && !request.adapter?.runNode ? this.settled : undefined;
   }
 
   dossierOf(identity: string): Dossier {
@@ -108,6 +121,7 @@ export class Memory {
   discard(dossier: Dossier, key: string): void {
     const entry = dossier.entries.get(key);
     if (!entry) return;
+    this.settled.withdraw(entry);
     dossier.entries.delete(key);
     if (dossier.latest === entry) dossier.latest = undefined;
     if (dossier.previous === entry) dossier.previous = undefined;
@@ -134,6 +148,7 @@ export class Memory {
     const entry = dossier.entries.get(key);
     if (!entry || entry !== dossier.latest) return this.discard(dossier, key);
     if (key === RETIRED) return;
+    this.settled.withdraw(entry);
     this.discard(dossier, RETIRED);
     dossier.entries.delete(key);
     dossier.entries.set(RETIRED, entry);

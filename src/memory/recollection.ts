@@ -1,5 +1,6 @@
 import { messageOf } from "../errors.js";
 import { RemoteValue, type GraphAdapter } from "../execution/adapter.js";
+import type { Step } from "../execution/plan.js";
 import type { FlowNode } from "../graph/node.js";
 import { uniqueName } from "../hash.js";
 import { digest } from "./digest.js";
@@ -9,6 +10,7 @@ import { changedFile, recordFileReads, type FileReads } from "./file-reads.js";
 import type { Reach } from "./fingerprints.js";
 import { isolate } from "./isolate.js";
 import type { Dossier, Memory } from "./memory.js";
+import type { Settled } from "./settled.js";
 import { isObject } from "./shape.js";
 import { estimateBytes } from "./size.js";
 
@@ -23,6 +25,7 @@ export interface Held {
 
 /** One run of one node. */
 export interface Attempt {
+  readonly inquiry: Inquiry;
   readonly files: FileReads;
   succeed(value: unknown, milliseconds: number): Held;
   fail(error: unknown): void;
@@ -40,12 +43,16 @@ export interface Inquiry {
 export class Recollection {
   private readonly givenVersions = new Map<Held, string>();
   private readonly watches = new Set<() => void>();
+  private readonly round: number | undefined;
 
   constructor(
     private readonly memory: Memory,
     private readonly adapter: GraphAdapter | undefined,
     private readonly isAside: boolean,
-  ) {}
+    private readonly settled: Settled | undefined,
+  ) {
+    this.round = settled?.round;
+  }
 
   /** `depths`: how the arguments are spread over a fan-out, which decides the result as much as they do. */
   inquire(node: FlowNode, sources: readonly Held[], depths?: readonly number[]): Inquiry {
@@ -80,6 +87,18 @@ export class Recollection {
     return entry;
   }
 
+  /** The step has this value. An alias has no inquiry. */
+  settle(step: Step, held: Held | undefined, inquiry?: Inquiry): void {
+    if (!this.settled || this.settled.round !== this.round || !(held instanceof Entry)) return;
+    if (!inquiry || inquiry.dossier.entries.get(inquiry.key) === held)
+      this.settled.offer(step, held, inquiry?.reach);
+  }
+
+  recallSettled({ identity }: FlowNode, entry: Entry): Entry {
+    if (this.settled?.offers(entry)) this.memory.use(this.memory.dossierOf(identity), entry, this.isAside);
+    return entry;
+  }
+
   attempt(inquiry: Inquiry): Attempt {
     const { node, dossier, key, recipe, reach } = inquiry;
     const cause = explainRun(inquiry);
@@ -92,6 +111,7 @@ export class Recollection {
     };
     this.watches.add(end);
     return {
+      inquiry,
       files,
       succeed: (result, milliseconds) => {
         end();

@@ -8,7 +8,11 @@ import type { Held } from "./recollection.js";
 
 /** How the request's outputs, and all that they need, stand in `memory`. Runs nothing. */
 export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): Map<string, NodeStatus> {
-  const plan = tracePlan(graph, request);
+  const plan = tracePlan(
+    graph,
+    request,
+    request.skipsSettled ? memory.settledFor(graph, request) : undefined,
+  );
   const fanOuts = planFanOut(plan.steps);
   const recollection = memory.recollect(request);
   const statuses = new Map<string, NodeStatus>();
@@ -16,7 +20,8 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
   const heldBy = (source: Source) =>
     source.kind === "node" ? entries[source.index] : source.kind === "missing" ? undefined : source;
 
-  const statusOf = ({ node, sources, index }: Step): NodeStatus => {
+  const statusOf = ({ node, sources, settled, index }: Step): NodeStatus => {
+    if (settled) return freshStatus((entries[index] = settled));
     const [first] = sources;
     if (node.role === "alias" && first && !node.fanOut) {
       entries[index] = heldBy(first);
@@ -37,13 +42,7 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
     }
     const inquiry = recollection.inquire(node, sources.map(heldBy) as Held[], fanOuts[index]?.depths);
     const entry: Entry | undefined = (entries[index] = recollection.find(inquiry));
-    if (entry)
-      return {
-        state: "fresh",
-        milliseconds: entry.facts.milliseconds,
-        reason: entry.facts.cause,
-        version: entry.version,
-      };
+    if (entry) return freshStatus(entry);
     const { failure } = inquiry.dossier;
     if (failure?.key === inquiry.key) return { state: "failed", reason: failure.message };
     return lastFacts ? { state: "stale", milliseconds, reason: explainRun(inquiry) } : { state: "pending" };
@@ -58,4 +57,8 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
   }
   for (const step of plan.steps) statuses.set(step.node.name, statusOf(step));
   return statuses;
+}
+
+function freshStatus({ facts: { milliseconds, cause, version } }: Entry): NodeStatus {
+  return { state: "fresh", milliseconds, reason: cause, version };
 }
