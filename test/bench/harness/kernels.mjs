@@ -1,0 +1,82 @@
+// Every kernel is driven through the one client, in an empty folder of its own.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { stripVTControlCharacters } from "node:util";
+import { KernelClient } from "../../../dist/kernel/client/client.js";
+import { cellflowKernelSpec } from "../../../dist/kernel/kernelspec.js";
+import { timed } from "./measure.mjs";
+import { PEERS } from "./peers.mjs";
+
+const SPECS = { cellflow: cellflowKernelSpec, ...PEERS };
+export const KERNEL_NAMES = Object.keys(SPECS);
+
+const LATE_RESULT_MS = 5000;
+const textOf = (output) => stripVTControlCharacters(output["text/plain"] ?? "").trim();
+
+class Kernel {
+  #onResult;
+  #isUnchecked = false;
+
+  constructor(name, client, startMs) {
+    Object.assign(this, { name, client, startMs });
+    client.subscribe(({ header, content }) => {
+      if (header.msg_type === "execute_result") this.#onResult?.(textOf(content.data));
+      this.#isUnchecked ||= /^Types were not checked/.test(content.data?.["text/plain"]);
+    });
+  }
+
+  /** Runs a cell that has to succeed. The time is from sending it until the kernel has replied and is idle. */
+  async run(code) {
+    const [ms, { reply, messages }] = await timed(() => this.client.execute(code));
+    const outputs = messages.map(({ content }) => content.data ?? { "text/plain": content.text ?? "" });
+    const text = outputs.map(textOf).filter(Boolean).join("\n");
+    assert.equal(reply.status, "ok", `${this.name} failed: ${reply.evalue} ${text}\n${code.slice(0, 300)}`);
+    return { ms, text, outputs };
+  }
+
+  /** The time and the result of a cell that has one. Deno sometimes sends it after saying that it is idle. */
+  async evaluate(code) {
+    let result;
+    this.#onResult = (text) => (result = text);
+    const { ms } = await this.run(code);
+    if (result !== undefined) return { ms, result };
+    const late = new Promise((resolve) => (this.#onResult = resolve));
+    const [waited, text] = await timed(() => Promise.race([late, sleep(LATE_RESULT_MS, "nothing")]));
+    return { ms: ms + waited, result: text };
+  }
+
+  /** The time of a cell whose result has to be `expected`. */
+  async expect(code, expected) {
+    const { ms, result } = await this.evaluate(code);
+    assert.equal(result, String(expected), `${this.name} gave ${result} and not ${expected} for\n${code}`);
+    return ms;
+  }
+
+  /** cellflow checks types after a cell has ended. Waiting for that keeps it from slowing a peer's turn. */
+  async finishChecking() {
+    assert.match((await this.run("%typecheck")).text, /^typecheck warn/m);
+    assert.ok(!this.#isUnchecked, "The kernel could not check types. Build it with `npm run build`.");
+  }
+
+  residentMegabytes() {
+    return Number(execFileSync("ps", ["-o", "rss=", "-p", String(this.client.process.pid)])) / 1024;
+  }
+}
+
+/** Starts the named kernels one after another, and ends them after `use`. */
+export async function withKernels([name, ...others], use) {
+  if (name === undefined) return use();
+  const spec = SPECS[name]();
+  const cwd = mkdtempSync(join(tmpdir(), "cellflow-bench-"));
+  const [startMs, client] = await timed(() => KernelClient.start(spec, { cwd }));
+  try {
+    return await withKernels(others, (...kernels) => use(new Kernel(name, client, startMs), ...kernels));
+  } finally {
+    await client.shutdown();
+    rmSync(cwd, { recursive: true, force: true });
+  }
+}
