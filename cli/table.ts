@@ -18,6 +18,7 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   view: entry("draw a flow", () => import("./commands/view.js")),
   version: entry("hash the code of each node and of the flow", () => import("./commands/version.js")),
   diff: entry("compare a flow with a git revision", () => import("./commands/diff.js")),
+  export: entry("write a notebook's flow as plain TypeScript", () => import("./commands/export.js")),
   index: entry("keep a map of a folder in its index.ts", () => import("./commands/index-map.js")),
   batch: entry("run several commands, as a hook does", () => import("./commands/batch.js")),
   setup: entry("install Ray, Dask or Spark for the adapters", () => import("./commands/setup.js")),

@@ -6,6 +6,7 @@ import { cellToModule } from "./commands/cell-to-module.js";
 import { diff } from "./commands/diff.js";
 import { drop } from "./commands/drop.js";
 import { disable, enable } from "./commands/enable.js";
+import { exportFlow } from "./commands/export.js";
 import { flow } from "./commands/flow.js";
 import { graph } from "./commands/graph.js";
 import { history, redo, undo } from "./commands/history.js";
@@ -69,6 +70,7 @@ export const MAGICS: readonly Magic[] = [
   setDict,
   printModule,
   moduleToCell,
+  exportFlow,
   typecheck,
   time,
   npm,

@@ -8,6 +8,7 @@ export type { GraphAdapter, LifecycleHooks } from "./execution/adapter.js";
 export type { FlowNode } from "./graph/node.js";
 export * from "./io/index.js";
 export * from "./modifiers/index.js";
+export { declareParameters } from "./modules/declare.js";
 export { defineModule } from "./modules/define.js";
 export { loadModule } from "./modules/load.js";
 export type { FlowModule } from "./modules/module.js";

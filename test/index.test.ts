@@ -16,6 +16,7 @@ it("exports these names beside the modifiers, and no others", () => {
     "createAdapter",
     "dataLoader",
     "dataSaver",
+    "declareParameters",
     "defineModule",
     "loadFrom",
     "loadModule",

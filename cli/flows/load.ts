@@ -9,7 +9,7 @@ import { CellflowError, didYouMean } from "../../src/errors.js";
 import { planRun, type Plan, type RunRequest } from "../../src/execution/plan.js";
 import { buildGraph } from "../../src/graph/build.js";
 import type { Config, Graph } from "../../src/graph/graph.js";
-import { isModule, toModule } from "../../src/modules/define.js";
+import { isModule, listedModules, toModule } from "../../src/modules/define.js";
 import { contentsOf, SOURCE_FILE } from "../../src/modules/folder.js";
 import type { FlowModule } from "../../src/modules/module.js";
 import { importFile } from "../../src/script/files.js";
@@ -87,13 +87,6 @@ export function requireFlowPath(path: string): void {
 }
 
 const exportsAt = async (file: string) => (await importFile(file, process.cwd())).exports();
-
-/** A file may list the modules of a flow, in their order, as the index of an exported folder does. */
-function listedModules({ modules }: Record<string, unknown>): FlowModule[] | undefined {
-  return Array.isArray(modules) && modules.every((each) => Object(each) === each)
-    ? modules.map(toModule)
-    : undefined;
-}
 
 async function modulesAt(given: string): Promise<[module: FlowModule, file: string][]> {
   const path = realpathSync(given);

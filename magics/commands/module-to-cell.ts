@@ -1,7 +1,6 @@
-import { basename, extname } from "node:path";
 import { CellflowError } from "../../src/errors.js";
 import { codeBundle } from "../../src/render/report.js";
-import { findFile, readSource } from "../../src/script/files.js";
+import { findFile } from "../../src/script/files.js";
 import type { Magic } from "../magic.js";
 import { unquote } from "../syntax/words.js";
 
@@ -12,12 +11,14 @@ export const moduleToCell: Magic = {
   usage: "FILE",
   wordCount: [1, 1],
   summary: "Puts a file into a new module cell below this one.",
+  details: "Calls of decorate become @ modifiers, and an export's settings become flags.",
   example: "%module_to_cell sales.ts",
-  run({ words: [word = ""] }, { evaluator, host }) {
+  async run({ words: [word = ""] }, session) {
+    const { evaluator, host } = session;
     const path = findFile(unquote(word), evaluator.directory);
     if (!path) throw new CellflowError(`Cannot find the file ${word} from ${evaluator.directory}.`);
-    const name = basename(path, extname(path)).replace(/[^\p{ID_Continue}$]/gu, "_");
-    const cell = `%%cell_to_module ${name}\n${readSource(path).replace(/\r\n?/g, "\n").trim()}`;
+    const { cellFromFile } = await import("../export/to-cell.js");
+    const cell = cellFromFile(session, path);
     if (host.insertCell) host.insertCell(cell);
     else host.display(codeBundle(cell));
   },

@@ -8,6 +8,7 @@ import { Memory } from "../memory/memory.js";
 import { describe, expectFunction, expectObject } from "../modifiers/arguments.js";
 import { defineModule, toModule, type TypedModule } from "../modules/define.js";
 import type { AnyFunction, FlowModule } from "../modules/module.js";
+import { refuseRenamedParameters } from "../modules/renaming.js";
 import { checkWarnings } from "./check-warnings.js";
 import { Driver, type ByName } from "./driver.js";
 import { edgeProblems, throwProblems } from "./type-checks.js";
@@ -108,6 +109,7 @@ export class Builder<Values = unknown, Result = ByName> {
   build(): Driver<Values, Result> {
     const { modules, config, allowModuleOverrides, adapter, cacheDirectory, buildResult } = this.#parts;
     const graph = buildGraph([...modules], { config, allowModuleOverrides });
+    const checkNames = refuseRenamedParameters(graph);
     throwProblems(edgeProblems(graph, adapter));
     // A run without hooks does not time its nodes, so this one is added only where it has work.
     const hasChecks = [...graph.nodes.values()].some(({ role }) => role === "check");
@@ -116,7 +118,10 @@ export class Builder<Values = unknown, Result = ByName> {
       cacheDirectory === undefined ? undefined : new Memory({ disk: new DiskCache(cacheDirectory) });
     return new Driver({
       graph: () => graph,
-      prepare: (request) => ({ ...request, adapter, hooks, memory }),
+      prepare: (request) => {
+        checkNames(request.inputs);
+        return { ...request, adapter, hooks, memory };
+      },
       buildResult: buildResult ?? adapter?.buildResult?.bind(adapter),
     });
   }

@@ -1,8 +1,9 @@
 import { CellflowError } from "../errors.js";
-import { compiledFrom } from "./compiled.js";
-import type { AnyFunction, FlowModule, ModuleFunction } from "./module.js";
-import { ADVICE_ON_RENAMING } from "./signature-text.js";
-import { declareSignature, signatureOf } from "./signature.js";
+import type { AnyFunction, FlowModule } from "./module.js";
+import { distrustRenamedParameters } from "./renaming.js";
+
+/** The version of the files that an export writes. Every earlier one stays readable. */
+export const FORMAT = 1;
 
 /** A module whose functions' types are known, so that a driver's results are typed. */
 export interface TypedModule<Functions> extends FlowModule {
@@ -15,21 +16,36 @@ export const MODULE_OF = Symbol("module");
 
 const converted = new WeakMap<object, FlowModule>();
 
-/** Makes a module of the functions in `functions`, each under its key. */
+/** Makes a module of the functions in `functions`, each under its key. An export states its `format`. */
 export function defineModule<Functions extends object>(
   name: string,
   functions: Functions,
+  { format = FORMAT }: { readonly format?: number } = {},
 ): TypedModule<Functions> {
   if (typeof name !== "string" || typeof functions !== "object" || functions === null) {
     throw new CellflowError(
       'defineModule takes a name and an object of functions: defineModule("m", { f, g }).',
     );
   }
+  requireKnownFormat(format, `The module "${name}"`);
   const listed = Object.entries(functions).flatMap(([key, fn]: [string, unknown]) =>
     isPlainFunction(fn) && key !== "default" ? [{ name: key, fn }] : [],
   );
   distrustRenamedParameters(listed);
   return { name, functions: listed };
+}
+
+export function requireKnownFormat(format: number, subject: string): void {
+  if (Number.isInteger(format) && format >= 1 && format <= FORMAT) return;
+  throw new CellflowError(
+    `${subject} was exported in format ${format}, and this cellflow reads up to format ${FORMAT}. Update cellflow.`,
+  );
+}
+
+/** A file may list the modules of a flow, in their order, as the index of an exported folder does. */
+export function listedModules({ modules }: { modules?: unknown }): FlowModule[] | undefined {
+  const isList = Array.isArray(modules) && modules.every((each) => Object(each) === each);
+  return isList ? modules.map(toModule) : undefined;
 }
 
 /** Takes a module, or an object of functions such as `import * as m` gives. */
@@ -55,20 +71,4 @@ export function isModule(value: unknown): value is FlowModule {
 
 function isPlainFunction(value: unknown): value is AnyFunction {
   return typeof value === "function" && !/^class\b/.test(Function.prototype.toString.call(value));
-}
-
-/** esbuild turns `b(a)` into `b(a2)` when `a` is also a function of the file, and minifiers rename everything. */
-function distrustRenamedParameters(functions: readonly ModuleFunction[]): void {
-  const names = new Set(functions.map(({ name }) => name));
-  for (const { name, fn } of functions) {
-    const signature = signatureOf(fn);
-    if (signature.destructured || signature.problem || compiledFrom(fn)) continue;
-    const parameters = signature.parameters.map((parameter) => parameter.name);
-    const numbered = parameters.find((p) => !names.has(p) && names.has(p.replace(/[2-9]$|[1-9]\d$/, "")));
-    const isMinified = fn.name !== name && fn.name.length <= 2 && parameters.every((p) => p.length <= 2);
-    const suspect = numbered ?? (isMinified ? parameters[0] : undefined);
-    if (suspect === undefined) continue;
-    const problem = `its parameter "${suspect}" looks renamed by a build tool. ${ADVICE_ON_RENAMING}`;
-    declareSignature(fn, { ...signature, problem });
-  }
 }

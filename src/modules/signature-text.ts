@@ -8,8 +8,7 @@ const SIMPLE_HEAD = /^(?:async\s*)?(?:function\s*\*?\s*)?[\w$]*\s*\(([\w$,\s]*)\
 export const UNNAMED_PARAMETER =
   "one of its parameters has no name. Write plain parameters, or one destructured object: ({ a, b }).";
 
-export const ADVICE_ON_RENAMING =
-  "Take one destructured object, ({ a, b }), whose keys no tool renames, or load the source with loadModule().";
+const acorn = () => createRequire(import.meta.url)("acorn") as typeof Acorn;
 
 export function signatureFromText(fn: AnyFunction): Signature {
   const text = Function.prototype.toString.call(fn);
@@ -42,7 +41,7 @@ export function signatureFromText(fn: AnyFunction): Signature {
 }
 
 export function parseFunction(text: string): Acorn.Function | undefined {
-  const { parseExpressionAt } = createRequire(import.meta.url)("acorn") as typeof Acorn;
+  const { parseExpressionAt } = acorn();
   const parse = (source: string) => {
     try {
       return parseExpressionAt(source, 0, { ecmaVersion: "latest", allowImportExportEverywhere: true });
@@ -55,6 +54,20 @@ export function parseFunction(text: string): Acorn.Function | undefined {
   const holder = parse(`{${text}}`);
   const method = holder?.type === "ObjectExpression" ? holder.properties[0] : undefined;
   return method?.type === "Property" && method.value.type === "FunctionExpression" ? method.value : undefined;
+}
+
+/** Its text has no space that it could do without. */
+export function isCompact(fn: AnyFunction): boolean {
+  const text = Function.prototype.toString.call(fn);
+  if (/^[^"'`/]*([(){},;=]\s|\s[(){},;=])/.test(text)) return false;
+  let end = 0;
+  for (const token of acorn().tokenizer(text, { ecmaVersion: "latest" })) {
+    const isSpaced = /^\s*[ \t]$/.test(text.slice(end, token.start));
+    if (isSpaced && !/^([\w$][\w$.#]|[-+/<!>]{2}|\/\w)$/.test(text[end - 1]! + text[token.start]!))
+      return false;
+    end = token.end;
+  }
+  return true;
 }
 
 function positionalParameter(pattern: Acorn.Pattern): Parameter | undefined {

@@ -1,0 +1,55 @@
+// What an export finds at its destination, and how it puts its files there.
+import { existsSync, readFileSync, realpathSync, statSync, writeFileSync, type Stats } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { messageOf } from "../../src/errors.js";
+import { planMaps } from "../../src/index-map/index.js";
+import { writeAtomically } from "../../src/io/atomic.js";
+import { authorOf, isOfFolder } from "./stamp.js";
+
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+export const textAt = (path: string): string => (statOf(path)?.isFile() ? readFileSync(path, "utf8") : "");
+
+/** Imports are found from where a file really is, which need not exist yet. */
+export const realPath = (path: string): string =>
+  existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
+
+/** A watcher is not woken for nothing. */
+export async function writeIfChanged(path: string, text: string): Promise<void> {
+  if (textAt(path) !== text) await writeAtomically(path, (draft) => writeFileSync(draft, text));
+}
+
+/** The files that an earlier export of the folder is made of. */
+export function earlierFiles(directory: string): { path: string; isEdited: boolean }[] {
+  const reached = new Set([join(directory, "index.ts")]);
+  const files = [];
+  for (const path of reached) {
+    const text = textAt(path);
+    if (!isOfFolder(text)) continue;
+    files.push({ path, isEdited: authorOf(text) === "edited" });
+    for (const [, stem] of text.matchAll(/ from ["']\.\/([^/]+)\.js["']/g))
+      reached.add(join(directory, `${stem}.ts`));
+  }
+  return files;
+}
+
+/** Only in the folder's own index, since the folders in it are the user's. Gives what is left to do. */
+export async function writeMap(directory: string): Promise<string[]> {
+  try {
+    const maps = planMaps(directory);
+    const { path, after } = maps.pop()!;
+    await writeIfChanged(path, after);
+    const isCurrent = maps.every((inner) => inner.before === inner.after);
+    return isCurrent
+      ? []
+      : ['The folders in the export have no current maps. "cellflow index update" writes them.'];
+  } catch (error) {
+    return [`index.ts has no map, because a file beside it cannot be read: ${messageOf(error)}`];
+  }
+}

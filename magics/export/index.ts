@@ -1,0 +1,150 @@
+// The live flow as plain TypeScript files.
+import { rmSync } from "node:fs";
+import { basename, dirname, extname, join, relative, resolve } from "node:path";
+import { format, resolveConfig } from "prettier";
+import { CellflowError } from "../../src/errors.js";
+import { listed } from "../../src/render/text.js";
+import type { Session } from "../session.js";
+import { annotate } from "./annotate.js";
+import { mentionsIn } from "./code.js";
+import { earlierFiles, realPath, statOf, textAt, writeIfChanged, writeMap } from "./disk.js";
+import { specifierFor } from "./paths.js";
+import { planExport, type Plan, type Request } from "./plan.js";
+import { printFiles } from "./print.js";
+import { authorOf, stamped } from "./stamp.js";
+import { wasBroughtIn } from "./to-cell.js";
+
+export interface ExportOptions {
+  /** Mutations become `pipeOutput` steps of their targets. */
+  readonly freeze?: boolean;
+  /** Overwrites files that cellflow did not write, or that were edited since. */
+  readonly force?: boolean;
+  /** How messages name a file. By default, from the notebook's folder. */
+  readonly shown?: (path: string) => string;
+}
+
+export interface Exported {
+  /** Absolute paths. */
+  readonly files: readonly string[];
+  /** Those of an earlier export of the folder whose modules are gone. */
+  readonly removed: readonly string[];
+  /** What the user should know about how the export differs from the cells. */
+  readonly notes: readonly string[];
+}
+
+/** To one file, or, if `path` ends in a slash or is a folder, to a file per module and an index. */
+export async function exportFlow(
+  session: Session,
+  path: string,
+  options: ExportOptions = {},
+): Promise<Exported> {
+  const { freeze, shown = fromNotebook(session) } = options;
+  const target = resolve(session.evaluator.directory, path);
+  if (!/[\\/]$/.test(path) && !statOf(target)?.isDirectory())
+    return write(
+      session,
+      { ...fileAt(target, shown), name: basename(target, extname(target)), freeze },
+      options,
+    );
+  if (statOf(target)?.isFile())
+    throw new CellflowError(`${shown(target)} is a file. Give the folder another name.`);
+  return write(session, { directory: realPath(target), name: basename(target), freeze }, options);
+}
+
+/** One module, whole, with all that it needs from other cells. */
+export async function writeModule(session: Session, name: string, path: string): Promise<void> {
+  const given = resolve(session.evaluator.directory, path);
+  const target = /[\\/]$/.test(path) || statOf(given)?.isDirectory() ? join(given, `${name}.ts`) : given;
+  tell(
+    session,
+    await write(session, { ...fileAt(target, fromNotebook(session)), name, isOneModule: true }, {}),
+  );
+}
+
+export function tell(session: Session, { files, removed, notes }: Exported): void {
+  const names = (paths: readonly string[]) => listed(paths.map(fromNotebook(session)), 8);
+  for (const note of notes) session.warn(note);
+  session.say(`wrote ${names(files)}${removed.length > 0 ? ` · removed ${names(removed)}` : ""}`);
+}
+
+const fromNotebook = (session: Session) => (path: string) => relative(session.evaluator.directory, path);
+
+function fileAt(target: string, shown: (path: string) => string): Pick<Request, "directory" | "file"> {
+  if (/(?<!\.d)\.m?ts$/.test(target)) return { directory: realPath(dirname(target)), file: basename(target) };
+  throw new CellflowError(
+    `An export is TypeScript, so "${shown(target)}" has to end in .ts, or in / for a folder.`,
+  );
+}
+
+async function write(session: Session, request: Request, options: ExportOptions): Promise<Exported> {
+  const { force, shown = fromNotebook(session) } = options;
+  const { directory } = request;
+  const isFolder = request.file === undefined;
+  await session.refresh();
+  const plan = await planExport(session, request);
+  const paths = plan.files.map(({ name }) => join(directory, name));
+  const imported = importsOfCells(plan, isFolder);
+  const isImported = (path: string) => imported.has(specifierFor(realPath(path), directory));
+  for (const path of paths) {
+    if (isImported(path))
+      throw new CellflowError(
+        `The flow imports ${shown(path)}, so it cannot be written there. Choose another path.`,
+      );
+    if (statOf(path)?.isDirectory())
+      throw new CellflowError(`${shown(path)} is a folder. Choose another path.`);
+    if (!force) refuseToOverwrite(session, path, shown(path), request);
+  }
+
+  const annotated = annotate(session, plan, printFiles(plan.files), directory);
+  const texts = await Promise.all(
+    annotated.map(async (text, index) => stamped(await formatted(text, paths[index]!), isFolder)),
+  );
+  session.signal?.throwIfAborted();
+  // Where upper and lower case are one, a module's old spelling is the same file as its new one.
+  const kept = new Set(paths.map((path) => path.toLowerCase()));
+  const gone = (isFolder ? earlierFiles(directory) : []).filter(
+    ({ path }) => !kept.has(path.toLowerCase()) && !isImported(path),
+  );
+  for (const [index, path] of paths.entries()) await writeIfChanged(path, texts[index]!);
+
+  const notes = [...new Set(plan.notes)];
+  const removed = [];
+  for (const { path, isEdited } of gone) {
+    if (isEdited)
+      notes.push(`${shown(path)} is no longer part of the flow, and stays because it was edited.`);
+    else removed.push(path);
+  }
+  for (const path of removed) rmSync(path);
+  if (isFolder) notes.push(...(await writeMap(directory)));
+  return { files: paths, removed, notes };
+}
+
+/** In the style of the project that it goes to, if that has one. */
+async function formatted(text: string, path: string): Promise<string> {
+  const style = await resolveConfig(path, { editorconfig: true, useCache: false });
+  return format(text, { printWidth: 100, ...style, parser: "typescript", plugins: [] });
+}
+
+/** The last statement of an index lists the export's own files. */
+function importsOfCells({ files }: Plan, isFolder: boolean): Set<string | undefined> {
+  const pieces = files.flatMap((file) => file.pieces).slice(0, isFolder ? -1 : undefined);
+  return new Set(pieces.flatMap(({ code }) => mentionsIn(code).map(({ name }) => name.from?.specifier)));
+}
+
+function refuseToOverwrite(
+  session: Session,
+  path: string,
+  shown: string,
+  { isOneModule, name }: Request,
+): void {
+  const text = textAt(path);
+  const author = authorOf(text);
+  if (author === "cellflow" || text.trim() === "" || (isOneModule && wasBroughtIn(session, path, name)))
+    return;
+  const reason =
+    author === "edited" ? "has been edited since it was exported" : "was not written by cellflow";
+  const advice = isOneModule
+    ? "Bring it in with %module_to_cell, choose another path, or delete it."
+    : "Choose another path, or add --force to replace it.";
+  throw new CellflowError(`${shown} ${reason}, so nothing was written. ${advice}`);
+}
