@@ -17,6 +17,17 @@ function standing({ state, reason, milliseconds }: NodeStatus = { state: "pendin
   return state === "failed" ? `failed: ${reason}` : `${state}, because ${reason}`;
 }
 
+/** The status of a node with steps. A step that only followed the one before it has that one's reason. */
+function throughSteps(own: NodeStatus | undefined, steps: FlowNode[], statuses: Map<string, NodeStatus>) {
+  const reasonOf = (index: number) => statuses.get(steps[index]?.name ?? "")?.reason;
+  let index = steps.length - 1;
+  if (!own?.reason || index < 1 || own.reason !== reasonOf(index)) return own;
+  const follows = (before = "") => [`${before} changed`, `${before} is not up to date`];
+  while (index > 0 && follows(steps[index - 1]?.name).includes(reasonOf(index) ?? "")) index--;
+  const reason = reasonOf(index);
+  return reason ? { ...own, reason: `${reason} (${index > 0 ? `step ${index}` : "before its steps"})` } : own;
+}
+
 function factsOf(name: string, session: Session): [string, string | undefined][] {
   const { graph, settings } = session.flow;
   const statuses = session.statuses([name]);
@@ -43,7 +54,10 @@ function factsOf(name: string, session: Session): [string, string | undefined][]
   // The first stale node upstream has the real reason. Those below it only wait for it.
   const [origin, cause] =
     [...statuses].find(([, { state }]) => state === "stale" || state === "failed") ?? [];
-  const isOwnCause = origin === name || origin === steps.at(-1)?.name;
+  const isOwnCause =
+    origin === name ||
+    (cause?.state === "stale" && steps.some((step) => step.name === origin)) ||
+    origin === steps.at(-1)?.name;
   return [
     ["defined", `${first.functionName} in ${placeOf(first)}`],
     ["doc", first.doc],
@@ -64,7 +78,7 @@ function factsOf(name: string, session: Session): [string, string | undefined][]
         `step ${index + 1}`,
         `${step.functionName}, a ${step.role === "mutation" ? "mutation" : "pipe step"} in ${placeOf(step)}`,
       ]),
-    ["state", standing(statuses.get(name))],
+    ["state", standing(throughSteps(statuses.get(name), steps, statuses))],
     [
       "cause",
       cause && !isOwnCause && statuses.get(name)?.state !== "fresh"

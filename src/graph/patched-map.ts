@@ -57,9 +57,7 @@ export class PatchedMap<Value> implements ReadonlyMap<string, Value> {
 }
 
 /** The map as a base and its changes, of which a plain map has none. */
-export function layersOf<Value>(
-  map: ReadonlyMap<string, Value>,
-): Pick<PatchedMap<Value>, "base" | "changes"> {
+function layersOf<Value>(map: ReadonlyMap<string, Value>): Pick<PatchedMap<Value>, "base" | "changes"> {
   return map instanceof PatchedMap ? (map as PatchedMap<Value>) : { base: map, changes: new Map() };
 }
 

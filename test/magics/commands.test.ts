@@ -70,6 +70,15 @@ test("%why tells the definition, steps and the reason for the last run or for st
   );
 });
 
+test("%why follows a node's steps to the one that changed", async () => {
+  const module = (n) => `%%module m\nfunction x() { return ${n}; }`;
+  const notebook = new TestNotebook();
+  await notebook.runAll(module(1), "%%mutate x as a\nit * 2", "%%mutate x as b\nit + 1", "x", module(2));
+  expect(await notebook.text("%why x")).toMatch(/stale, because its code changed \(before its steps\)$/);
+  await notebook.runAll("x", "%%mutate x as a\nit * 3", "x");
+  expect(await notebook.text("%why x")).toMatch(/fresh.*because its code changed \(step 1\)$/);
+});
+
 test("switching a mutation off and on, undoing and redoing reuse the values from before", async () => {
   const notebook = await shop("total", '%%mutate price as double\nran("double"); it.mul(2)', "total");
   notebook.ran();

@@ -3,6 +3,7 @@ import { afterEach, expect, test, vi } from "vitest";
 import { Fingerprints } from "../../src/memory/fingerprints.js";
 import { Memory } from "../../src/memory/memory.js";
 import { Recollection } from "../../src/memory/recollection.js";
+import { Settled } from "../../src/memory/settled.js";
 import { histories } from "./histories/actions.js";
 import { play } from "./histories/play.js";
 import { temporaryFolder, TestNotebook } from "./notebook.js";
@@ -36,6 +37,7 @@ test(
 
 const { inquire } = Recollection.prototype;
 const { of } = Fingerprints.prototype;
+const { review } = Settled.prototype;
 const withKey = (keyOf) =>
   vi.spyOn(Recollection.prototype, "inquire").mockImplementation(function (...args) {
     const inquiry = inquire.apply(this, args);
@@ -47,6 +49,15 @@ test.each([
   ["ignores a node's code", /, not \[|should/, () => withKey(({ recipe }) => recipe.args.join())],
   ["never finds a value", /without a reason/, () => withKey(() => String(Math.random()))],
   ["never forgets", /should run/, () => vi.spyOn(Memory.prototype, "forget").mockImplementation(() => {})],
+  [
+    "keeps values settled whatever the request",
+    /, not \[|should/,
+    () =>
+      vi.spyOn(Settled.prototype, "review").mockImplementation(function (graph, request) {
+        for (const premise of this.premises.values()) premise.holds = () => true;
+        review.call(this, graph, request);
+      }),
+  ],
   [
     "takes no notice when a variable changes",
     /, not \[|should/,
