@@ -75,8 +75,11 @@ function digestObject(root: unknown, maxParts: number): Digest | undefined {
         Object.prototype.propertyIsEnumerable.call(part, key),
       ),
     ];
-    if (fits(keys.length))
-      for (const key of keys) (add(key), add((part as Record<PropertyKey, unknown>)[key]));
+    if (!fits(keys.length)) return;
+    for (const key of keys) {
+      add(key);
+      add((part as Record<PropertyKey, unknown>)[key]);
+    }
   };
 
   for (const part of queue as object[]) {

@@ -228,7 +228,7 @@ test.each(["height", "width", "clone", "columns", "schema", "inner"])(
 );
 
 test.each(["[{ x: 1, y: 2 }]", "pl.DataFrame({ x: [1], y: [2] })", "chart([{ x: 1, y: 2 }])"])(
-  "%%show --chart draws %s",
+  "--chart draws %s",
   async (value) => {
     const notebook = new TestNotebook();
     expect(
