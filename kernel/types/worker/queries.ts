@@ -64,7 +64,7 @@ export function complete(project: Project, id: number, offset: number): Suggesti
   const lower = prefix.toLowerCase();
   const matches = (place === "comment" ? [] : (found?.entries ?? []))
     .filter(({ name, kind }) => name.toLowerCase().startsWith(lower) && kind !== ts.ScriptElementKind.warning)
-    .filter(({ name }) => place === "string" || (NAME.test(name) && !name.startsWith("ƒ")))
+    .filter(({ name }) => (place === "string" ? name !== "" : NAME.test(name) && !name.startsWith("ƒ")))
     .sort((a, b) => (a.sortText < b.sortText ? -1 : Number(a.sortText > b.sortText)))
     .map(({ name, kind }) => ({ text: name, kind: KINDS[kind] ?? kind }));
   return { place, start: offset - prefix.length, matches };
