@@ -1,0 +1,33 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { cellflow, writeTestNotebook } from "../cli/cellflow.js";
+import { temporaryFolder } from "../magics/notebook.js";
+import { Project } from "./project.js";
+
+function projectWithNotebook() {
+  const project = new Project(temporaryFolder());
+  project.write("notes/lib.ts", "export const two = 2;");
+  writeTestNotebook(join(project.directory, "notes/report.ipynb"), [
+    '%%module m -i qty=3\nimport { two } from "./lib.js";\nfunction cost(qty: number) { return qty * two; }',
+    "%%mutate cost as up\nit + 1",
+  ]);
+  return { project, run: (line) => cellflow(line.split(" "), { cwd: project.directory }) };
+}
+
+test("cellflow export writes a folder that the other commands take", async () => {
+  const { project, run } = projectWithNotebook();
+  const { code, stdout } = await run("export notes/report.ipynb flows/ --freeze");
+  expect({ code, stdout }).toEqual({ code: 0, stdout: "Wrote flows/m.ts\nWrote flows/index.ts\n" });
+  expect(readFileSync(join(project.directory, "flows/m.ts"), "utf8")).toContain("pipeOutput(step(_up))");
+  expect(await run("execute flows --output-vars cost")).toMatchObject({ code: 0, stdout: expect.stringContaining("7") });
+});
+
+test("cellflow export fails, also in JSON, rather than replace the user's file", async () => {
+  const { project, run } = projectWithNotebook();
+  project.write("flow.ts", "// Mine.");
+  const { code, stdout } = await run("export notes/report.ipynb flow.ts --json-out");
+  expect(code).toBe(1);
+  expect(JSON.stringify(JSON.parse(stdout))).toContain("flow.ts was not written by cellflow");
+  expect(await run("export flow.ts notes/report.ipynb")).toMatchObject({ code: 2, stderr: expect.stringContaining("not a notebook") });
+});

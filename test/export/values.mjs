@@ -1,0 +1,35 @@
+// Runs in the tests and, copied, beside the exports: so both sides are put into JSON in the same way.
+
+/** A value as JSON that keeps what JSON alone would lose. */
+export function plain(value) {
+  if (typeof value === "number") return Object.is(value, -0) ? "-0" : value.toPrecision(12);
+  if (Object(value) !== value) return `${typeof value} ${String(value)}`;
+  if (typeof value.getColumns === "function") return { columns: value.getColumns().map(plain) };
+  if (typeof value.toFrame === "function") {
+    const values = value.length > 2000 ? String(value.toFrame().hashRows().sum()) : null;
+    return { name: value.name, type: String(value.dtype), values: values ?? plain(value.toArray()) };
+  }
+  if (typeof value.toJSON === "function") return { json: JSON.stringify(value) };
+  if (value instanceof RegExp) return String(value);
+  if (Symbol.iterator in value) return { [value[Symbol.toStringTag] ?? "Array"]: Array.from(value, plain) };
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, plain(each)]));
+}
+
+/** Of each name, its value or how it fails. */
+export async function outcomesOf(driver, names, request) {
+  const outcomes = {};
+  for (const name of names) {
+    outcomes[name] = await driver.execute([name], request).then(
+      (values) => plain(values[name]),
+      (error) => ({ fails: error.cause?.message ?? error.message.split(/[ :]/, 1)[0] }),
+    );
+  }
+  return outcomes;
+}
+
+/** The same for an exported file or folder, used as its documentation says. */
+export async function outcomesOfExport(Builder, { default: module, modules = [module], settings }, names) {
+  const { config = {}, inputs, overrides } = settings ?? {};
+  const driver = new Builder().withModules(...modules).withConfig(config).build();
+  return outcomesOf(driver, names, { inputs, overrides });
+}
