@@ -29,7 +29,14 @@ async function againstPeers(...kernels) {
   await sleep(IDLE_MS);
   return [
     ...Object.entries({ Deno: 1, tslab: 0.4, ipykernel: undefined }).map(([peerName, target]) => {
-      return { work: "a trivial cell", ours: times.cellflow, unit: "ms", peer: times[peerName], peerName, target };
+      return {
+        work: "a trivial cell",
+        ours: times.cellflow,
+        unit: "ms",
+        peer: times[peerName],
+        peerName,
+        target,
+      };
     }),
     {
       work: "memory of an idle kernel after 200 cells, types checked",
@@ -48,7 +55,14 @@ async function lateAgainstEarly(old, young) {
     { warmUps: WARM_UPS, rounds: 101 },
     { ours: (round) => runCell(old, 1000 - WARM_UPS + round), peer: (round) => runCell(young, round) },
   );
-  return { work: "a trivial cell from cell 1,000", ours, unit: "ms", peer, peerName: "from cell 20", target: NO_SLOWER };
+  return {
+    work: "a trivial cell from cell 1,000",
+    ours,
+    unit: "ms",
+    peer,
+    peerName: "from cell 20",
+    target: NO_SLOWER,
+  };
 }
 
 export default async function benchmark() {

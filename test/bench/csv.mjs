@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { read } from "../../dist/src/index.js";
 import { polars } from "../../dist/src/polars/load.js";
+import { collectGarbage, interleave, timed } from "./harness/measure.mjs";
 
 const ROWS = 1_000_000;
 const ROUNDS = 11;
@@ -23,13 +24,10 @@ const FILES = [
   },
 ];
 
-const median = (times) => times.toSorted((a, b) => a - b)[times.length >> 1];
-
-async function timed(work) {
-  const start = performance.now();
-  await work();
-  return performance.now() - start;
-}
+const turn = (work) => async () => {
+  await collectGarbage();
+  return (await timed(work))[0];
+};
 
 export default async function benchmark() {
   const pl = polars();
@@ -43,19 +41,9 @@ export default async function benchmark() {
       assert.deepEqual(frame.dtypes.map(String), expected.dtypes.map(String));
       assert.ok(frame.height === ROWS && frame.frameEqual(expected));
 
-      const [ours, peer] = [[], []];
-      for (let round = 0; round < ROUNDS; round++) {
-        ours.push(await timed(() => read.csv(path)));
-        peer.push(await timed(() => pl.readCSV(path, options)));
-      }
-      rows.push({
-        work,
-        ours: median(ours),
-        unit: "ms",
-        peer: median(peer),
-        peerName: "pl.readCSV",
-        target: 1.2,
-      });
+      const turns = { ours: turn(() => read.csv(path)), peer: turn(() => pl.readCSV(path, options)) };
+      const times = await interleave({ rounds: ROUNDS }, turns);
+      rows.push({ work, ...times, unit: "ms", peerName: "pl.readCSV", target: 1.2 });
     }
     return rows;
   } finally {

@@ -24,10 +24,15 @@ function functionEdits(kernel, flags) {
   return async (round) => {
     added[(round * 19) % CELL_NODES] = round + (flags.includes("--display") ? 1000 : 2);
     const functions = added.map((number, index) => LINKS[kernel.name](index, number));
-    const { ms, text, outputs } = await kernel.run(`%%cell_to_module chain ${flags}\n${functions.join("\n")}`);
+    const { ms, text, outputs } = await kernel.run(
+      `%%cell_to_module chain ${flags}\n${functions.join("\n")}`,
+    );
     assert.equal(JSON.stringify(outputs).includes("<svg"), flags.includes("--display"));
     if (kernel.name === "cellflow") assert.match(text, /computed/);
-    await kernel.expect(`n${CELL_NODES - 1}`, added.reduce((sum, number) => sum + number));
+    await kernel.expect(
+      `n${CELL_NODES - 1}`,
+      added.reduce((sum, number) => sum + number),
+    );
     if (kernel.name === "cellflow") await kernel.finishChecking();
     return ms;
   };

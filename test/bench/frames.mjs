@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import pl from "nodejs-polars";
 import { Builder } from "../../dist/src/index.js";
 import { withKernels } from "./harness/kernels.mjs";
-import { interleave, timed } from "./harness/measure.mjs";
+import { collectGarbage, interleave, timed } from "./harness/measure.mjs";
 
 const FLIGHTS = JSON.stringify(
   fileURLToPath(new URL("../../node_modules/vega-datasets/data/flights-3m.parquet", import.meta.url)),
@@ -67,7 +67,7 @@ async function inLibrary(total) {
   const driver = new Builder().withModules(functions).build();
   const calls = new Function("pl", `return ${byHand(1)};`);
   const turn = (work) => async () => {
-    globalThis.gc();
+    await collectGarbage();
     const [ms, frame] = await timed(work);
     assertClose(totalOf(frame), total);
     return ms;
@@ -90,21 +90,32 @@ function inNotebook(total, withFlow, withCalls) {
     await assertTotal(kernel, "summary", total);
     return ms;
   };
-  const ours = turn(withFlow, `%%cell_to_module flights --execute summary\n${inTypeScript(1)}`, /^(?![^]*reused)[^]*computed/);
+  const ours = turn(
+    withFlow,
+    `%%cell_to_module flights --execute summary\n${inTypeScript(1)}`,
+    /^(?![^]*reused)[^]*computed/,
+  );
   return interleave({ rounds: 11 }, { ours, peer: turn(withCalls, `const summary = ${byHand(1)};`, /^$/) });
 }
 
 async function lastStepChanged(total, cellflow, python) {
   await python.run("%load_ext hamilton.plugins.jupyter_magic");
-  await python.run('from hamilton import driver\ncached = driver.Builder().with_cache()\nwanted = ["summary"]');
+  await python.run(
+    'from hamilton import driver\ncached = driver.Builder().with_cache()\nwanted = ["summary"]',
+  );
   const turn = (kernel, flags, sourceOf) => async (round) => {
-    const { ms, outputs } = await kernel.run(`%%cell_to_module flights ${flags} --show_results\n${sourceOf(round + 1)}`);
+    const { ms, outputs } = await kernel.run(
+      `%%cell_to_module flights ${flags} --show_results\n${sourceOf(round + 1)}`,
+    );
     assert.ok(outputs.some((output) => /<table[^]*total/.test(output["text/html"])));
     await assertTotal(kernel, "summary", total * (round + 1));
     return ms;
   };
   const ours = turn(cellflow, "--execute summary", inTypeScript);
-  return interleave({ warmUps: 2, rounds: 7 }, { ours, peer: turn(python, "--builder cached --execute wanted", inPython) });
+  return interleave(
+    { warmUps: 2, rounds: 7 },
+    { ours, peer: turn(python, "--builder cached --execute wanted", inPython) },
+  );
 }
 
 export default async function benchmark() {

@@ -22,12 +22,12 @@ def build(source):
     gc.collect()
     started = time.perf_counter()
     dr = driver.Builder().with_modules(module).build()
-    print((time.perf_counter() - started) * 1000)
+    return [(time.perf_counter() - started) * 1000]
 
 def execute(outputs, x):
     started = time.perf_counter()
     results = dr.execute(outputs, inputs={"x": x})
-    print((time.perf_counter() - started) * 1000, sum(results.values()))
+    return [(time.perf_counter() - started) * 1000, sum(results.values())]
 `;
 
 function flowOf(shape, size) {
@@ -44,7 +44,9 @@ let loads = 0;
 
 /** New functions each time, so that nothing is known of them from an earlier build. */
 function load({ links }) {
-  const functions = links.map(([name, parent]) => `${name}: function ${name}(${parent}) { return ${parent} + 1; }`);
+  const functions = links.map(
+    ([name, parent]) => `${name}: function ${name}(${parent}) { return ${parent} + 1; }`,
+  );
   return new Function(`return {${functions.join(",\n")}}; // ${loads++}`)();
 }
 
@@ -59,16 +61,23 @@ function inCellflow(flow) {
     },
     async execute(x) {
       const [ms, results] = await timed(() => driver.execute(flow.outputs, { inputs: { x } }));
-      assert.equal(Object.values(results).reduce((sum, value) => sum + value), flow.sumAt(x));
+      assert.equal(
+        Object.values(results).reduce((sum, value) => sum + value),
+        flow.sumAt(x),
+      );
       return ms;
     },
   };
 }
 
 async function inHamilton(flow, python) {
-  const functions = flow.links.map(([name, parent]) => `def ${name}(${parent}: int) -> int:\n    return ${parent} + 1`);
-  await python.run(`source = ${JSON.stringify(functions.join("\n"))}\noutputs = ${JSON.stringify(flow.outputs)}`);
-  const figures = async (code) => (await python.run(code)).text.split(" ").map(Number);
+  const functions = flow.links.map(
+    ([name, parent]) => `def ${name}(${parent}: int) -> int:\n    return ${parent} + 1`,
+  );
+  await python.run(
+    `source = ${JSON.stringify(functions.join("\n"))}\noutputs = ${JSON.stringify(flow.outputs)}`,
+  );
+  const figures = async (code) => JSON.parse((await python.evaluate(code)).result);
   return {
     build: async () => (await figures("build(source)"))[0],
     async execute(x) {
@@ -88,7 +97,10 @@ async function againstHamilton(python) {
       const [cellflow, hamilton] = [inCellflow(flow), await inHamilton(flow, python)];
       for (const [step, target] of Object.entries({ build: 0.25, execute: 0.1 })) {
         const turns = { ours: cellflow[step], peer: hamilton[step] };
-        const { ours, peer } = await interleave(size > 1000 ? { rounds: 3 } : { warmUps: 3, rounds: 9 }, turns);
+        const { ours, peer } = await interleave(
+          size > 1000 ? { rounds: 3 } : { warmUps: 3, rounds: 9 },
+          turns,
+        );
         rows[step].push({
           work: `library ${step}, per node, ${shape}, ${grouped(size)} nodes`,
           ours: (ours * 1000) / size,

@@ -56,8 +56,19 @@ async function measure(old, young) {
   );
   return [
     { work: "a remembered frame of 1M rows comes back", ours: recall, unit: "ms", limit: 1 },
-    { work: "the last 100 of 1,000 edits of a step over it", ...times, unit: "ms", peerName: "the first 100", target: NO_SLOWER },
-    { work: "most that those edits add to the kernel's memory", ours: peak - before, unit: "MB", limit: DEFAULT_BUDGET / 2 ** 20 },
+    {
+      work: "the last 100 of 1,000 edits of a step over it",
+      ...times,
+      unit: "ms",
+      peerName: "the first 100",
+      target: NO_SLOWER,
+    },
+    {
+      work: "most that those edits add to the kernel's memory",
+      ours: peak - before,
+      unit: "MB",
+      limit: DEFAULT_BUDGET / 2 ** 20,
+    },
   ];
 }
 

@@ -8,20 +8,20 @@ import { defineModule } from "../../dist/src/modules/define.js";
 import { chart } from "../../dist/src/render/chart/index.js";
 import { renderGraph } from "../../dist/src/render/graph/index.js";
 import { toBundle } from "../../dist/src/render/value.js";
+import { collectGarbage, median, range, timed } from "./harness/measure.mjs";
 
 const FLIGHTS = new URL("../../node_modules/vega-datasets/data/flights-3m.parquet", import.meta.url);
-const range = (length) => Array.from({ length }, (_, index) => index);
 
 /** The median time of five runs, and the last result. */
-async function timed(work) {
+async function timedRuns(work) {
   const times = [];
-  let result;
+  let ms, result;
   for (const run of range(5)) {
-    const start = performance.now();
-    result = await work(run);
-    times.push(performance.now() - start);
+    await collectGarbage();
+    [ms, result] = await timed(() => work(run));
+    times.push(ms);
   }
-  return [times.sort((a, b) => a - b)[2], result];
+  return [median(times), result];
 }
 
 /** Each node needs two of the hundred before it. Another seed gives another shape, so no layout is reused. */
@@ -56,7 +56,7 @@ export default async function benchmark() {
       "1,000,000 records × 3 fields",
     ],
   ]) {
-    const [ours, bundle] = await timed(() => toBundle(data));
+    const [ours, bundle] = await timedRuns(() => toBundle(data));
     assert.ok(bundle["text/plain"].includes(shape));
     rows.push({ work: `show a table of ${name}`, ours, unit: "ms", limit: 100 });
     const size = Buffer.byteLength(JSON.stringify(bundle)) / 1000;
@@ -65,7 +65,7 @@ export default async function benchmark() {
 
   for (const modules of [1, 20]) {
     const graphs = range(5).map((run) => tangle(1000, modules, run + 1));
-    const [ours, bundle] = await timed(async (run) => (await renderGraph(graphs[run])).bundle);
+    const [ours, bundle] = await timedRuns(async (run) => (await renderGraph(graphs[run])).bundle);
     assert.match(bundle["text/plain"], /nodes are collapsed into/);
     rows.push({
       work: `draw 1,000 nodes in ${modules} module${modules > 1 ? "s" : ""}`,
@@ -79,7 +79,7 @@ export default async function benchmark() {
     mark: "bar",
     encoding: { x: { field: "distance", bin: true }, y: { aggregate: "count" } },
   };
-  const [charting, drawn] = await timed(() => toBundle(chart(flights, histogram)));
+  const [charting, drawn] = await timedRuns(() => toBundle(chart(flights, histogram)));
   const { values } = drawn["application/vnd.vegalite.v5+json"].data;
   assert.equal(
     values.reduce((sum, { field1 }) => sum + field1, 0),
@@ -101,7 +101,7 @@ export default async function benchmark() {
     ],
     ["a sort", flights.sort("delay"), "reordered"],
   ]) {
-    const [ours, diff] = await timed(() => diffValues(flights, after));
+    const [ours, diff] = await timedRuns(() => diffValues(flights, after));
     assert.ok(describeDiff(diff).endsWith(`rows · ${expected}`), describeDiff(diff));
     rows.push({ work: `diff 3M rows after ${name}`, ours, unit: "ms" });
   }

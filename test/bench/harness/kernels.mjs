@@ -24,6 +24,9 @@ class Kernel {
   constructor(name, client, startMs) {
     Object.assign(this, { name, client, startMs });
     client.subscribe(({ header, content }) => {
+      // tslab prints a cell's result.
+      if (name === "tslab" && header.msg_type === "stream")
+        this.#onResult?.(textOf({ "text/plain": content.text }));
       if (header.msg_type === "execute_result") this.#onResult?.(textOf(content.data));
       this.#isUnchecked ||= /^Types were not checked/.test(content.data?.["text/plain"]);
     });
@@ -73,10 +76,14 @@ export async function withKernels([name, ...others], use) {
   const spec = SPECS[name]();
   const cwd = mkdtempSync(join(tmpdir(), "cellflow-bench-"));
   const [startMs, client] = await timed(() => KernelClient.start(spec, { cwd }));
+  // tslab and Deno would outlive a benchmark that is interrupted.
+  const kill = () => client.process.kill("SIGKILL");
+  process.on("exit", kill);
   try {
     return await withKernels(others, (...kernels) => use(new Kernel(name, client, startMs), ...kernels));
   } finally {
     await client.shutdown();
+    process.off("exit", kill);
     rmSync(cwd, { recursive: true, force: true });
   }
 }

@@ -1,9 +1,17 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+
 /** What "no slower" allows for the noise between two medians of the same work. */
 export const NO_SLOWER = 1.1;
 
 export const range = (length) => Array.from({ length }, (_, index) => index);
 export const grouped = (number) => number.toLocaleString("en-US");
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
+/** A frame's memory is freed a turn of the event loop after its collection, and a loop of awaits makes no turn. */
+export async function collectGarbage() {
+  globalThis.gc();
+  await nextTurn();
+}
 
 /** The milliseconds that `work` takes, and its result. */
 export async function timed(work) {
@@ -31,5 +39,7 @@ export async function interleave({ rounds, warmUps = 1 }, contenders) {
 
 function mediansOf(samples) {
   if (typeof samples[0] === "number") return median(samples);
-  return Object.fromEntries(Object.keys(samples[0]).map((key) => [key, median(samples.map((each) => each[key]))]));
+  return Object.fromEntries(
+    Object.keys(samples[0]).map((key) => [key, median(samples.map((each) => each[key]))]),
+  );
 }

@@ -35,15 +35,29 @@ function python() {
   installOnce("installed-from-pypi.txt", readFileSync(REQUIREMENTS, "utf8"), () => {
     const advice = "The benchmarks need Python 3.10 or later, with venv and pip.";
     if (!existsSync(join(HOME, "bin/pip"))) run("python3", ["-m", "venv", HOME], advice);
-    run(join(HOME, "bin/pip"), ["install", "--quiet", "--disable-pip-version-check", "-r", REQUIREMENTS], advice);
+    run(
+      join(HOME, "bin/pip"),
+      ["install", "--quiet", "--disable-pip-version-check", "-r", REQUIREMENTS],
+      advice,
+    );
   });
   return join(HOME, "bin/python");
 }
 
 function npmPackage(name) {
   installOnce("installed-from-npm.txt", NPM_PEERS.join("\n"), () => {
-    const flags = ["--ignore-scripts", "--no-audit", "--no-fund", "--no-package-lock", "--no-update-notifier"];
-    run("npm", ["install", "--prefix", join(HOME, "npm"), ...flags, ...NPM_PEERS], "They are benchmark peers.");
+    const flags = [
+      "--ignore-scripts",
+      "--no-audit",
+      "--no-fund",
+      "--no-package-lock",
+      "--no-update-notifier",
+    ];
+    run(
+      "npm",
+      ["install", "--prefix", join(HOME, "npm"), ...flags, ...NPM_PEERS],
+      "They are benchmark peers.",
+    );
   });
   return join(HOME, "npm/node_modules", name);
 }
@@ -63,11 +77,16 @@ export const PEERS = {
     env,
   }),
   Deno: () => ({ argv: [deno(), "jupyter", "--kernel", "--conn", FILE], env }),
-  ipykernel: () => ({ argv: [python(), "-Xfrozen_modules=off", "-m", "ipykernel_launcher", "-f", FILE], env }),
+  ipykernel: () => ({
+    argv: [python(), "-Xfrozen_modules=off", "-m", "ipykernel_launcher", "-f", FILE],
+    env,
+  }),
 };
 
 export function requireGraphviz() {
   if (spawnSync("dot", ["-V"]).status !== 0) {
-    throw new Error("Hamilton draws with Graphviz. Install it (apt-get or brew install graphviz), so that dot is on PATH.");
+    throw new Error(
+      "Hamilton draws with Graphviz. Install it (apt-get or brew install graphviz), so that dot is on PATH.",
+    );
   }
 }

@@ -1,7 +1,8 @@
 // A row is { work, ours, unit, peer?, peerName?, target?, limit? }. `target` bounds ours / peer, and `limit` bounds ours.
 import { availableParallelism, cpus, loadavg, totalmem, type } from "node:os";
 
-const figure = (number) => number.toLocaleString("en-US", { maximumSignificantDigits: number < 1000 ? 3 : 4 });
+const figure = (number) =>
+  number.toLocaleString("en-US", { maximumSignificantDigits: number < 1000 ? 3 : 4 });
 
 export function verdictOf({ ours, peer, target, limit }) {
   if (target === undefined && limit === undefined) return "";
@@ -11,7 +12,10 @@ export function verdictOf({ ours, peer, target, limit }) {
 
 function cellsOf(row) {
   const { work, ours, unit, peer, peerName, target, limit } = row;
-  const bounds = [target !== undefined && `≤ ${target}×`, limit !== undefined && `≤ ${figure(limit)} ${unit}`];
+  const bounds = [
+    target !== undefined && `≤ ${target}×`,
+    limit !== undefined && `≤ ${figure(limit)} ${unit}`,
+  ];
   return [
     work,
     `${figure(ours)} ${unit}`,
