@@ -22,7 +22,7 @@ async function run([tool, ...args]) {
 }
 
 const ruff = [
-  ["ruff", "check", "src", "test"],
-  ["ruff", "format", "--check", "src", "test"],
+  ["ruff", "check", "."],
+  ["ruff", "format", "--check", "."],
 ];
 await Promise.all([...ruff, ...["ray", "dask", "spark"].map(mypyOn)].map(run));

@@ -49,7 +49,7 @@ class Restart(unittest.TestCase):
                 client.start_channels()
                 self.addCleanup(client.stop_channels)
 
-                def status_of(code):
+                def status_of(code, client=client):
                     client.wait_for_ready(timeout=60)
                     return client.execute(code, reply=True, timeout=60)["content"]["status"]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import uuid
 from concurrent.futures import CancelledError
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,7 @@ class DaskEngine(Engine[Any]):
         self.client.subscribe_topic(self.topic, lambda event: driver.send({"live": event[1]}))
         self.running: dict[int, Any] = {}
         slots = sum(self.client.nthreads().values())
-        self.description = f"Dask {dask.__version__}, {counted(slots, 'worker')}"
+        self.description = f"Dask {version('dask')}, {counted(slots, 'worker')}"
 
     def share(self, bundle: bytes) -> object:
         # As a task rather than scattered data, which would be lost with the worker that holds it.
