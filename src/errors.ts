@@ -42,6 +42,13 @@ export class NodeError extends CellflowError {
   }
 }
 
+/** Throws them all as one error, if there are any. */
+export function throwProblems(problems: readonly string[]): void {
+  if (problems.length > 1)
+    throw new CellflowError(`${problems.length} problems:\n- ${problems.join("\n- ")}`);
+  if (problems[0]) throw new CellflowError(problems[0]);
+}
+
 export function messageOf(thrown: unknown): string {
   try {
     return thrown instanceof Error ? thrown.message : String(thrown);

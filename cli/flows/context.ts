@@ -2,8 +2,8 @@
 import { resolve } from "node:path";
 import ts from "typescript";
 import { CellflowError, didYouMean, type Location } from "../../src/errors.js";
-import { isPlainObject } from "../../src/modifiers/arguments.js";
 import { SOURCE_FILE } from "../../src/modules/folder.js";
+import { isPlainObject } from "../../src/plain-object.js";
 import { brief } from "../../src/render/text.js";
 import { importFile } from "../../src/script/files.js";
 import { errorAt, locationAt, refusingDeepNesting, syntaxErrorsOf } from "../../src/script/parse.js";

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { CellflowError } from "../errors.js";
+import { CellflowError, throwProblems } from "../errors.js";
 import type { GraphAdapter, LifecycleHooks } from "../execution/adapter.js";
 import { buildGraph } from "../graph/build.js";
 import type { Config } from "../graph/graph.js";
@@ -11,7 +11,7 @@ import type { AnyFunction, FlowModule } from "../modules/module.js";
 import { refuseRenamedParameters } from "../modules/renaming.js";
 import { checkWarnings } from "./check-warnings.js";
 import { Driver, type ByName } from "./driver.js";
-import { edgeProblems, throwProblems } from "./type-checks.js";
+import { edgeProblems } from "./type-checks.js";
 
 /** All that a builder has been told. */
 export interface BuilderParts {

@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
-import { CellflowError, describeLocation, messageOf } from "../errors.js";
+import { describeLocation, throwProblems } from "../errors.js";
 import type { GraphAdapter } from "../execution/adapter.js";
-import { planRun, type RunRequest } from "../execution/plan.js";
+import { requestProblems, type RunRequest } from "../execution/plan.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
 import { upstreamOf } from "../graph/queries.js";
@@ -76,27 +76,10 @@ export function inputProblems(graph: Graph, request: RunRequest): string[] {
   return problems;
 }
 
-/** Throws them all as one error, if there are any. */
-export function throwProblems(problems: readonly string[]): void {
-  if (problems.length > 1)
-    throw new CellflowError(`${problems.length} problems:\n- ${problems.join("\n- ")}`);
-  if (problems[0]) throw new CellflowError(problems[0]);
-}
-
 /** Throws if a value has the wrong type, and then lists whatever else is wrong with the request too. */
 export function checkInputs(graph: Graph, request: RunRequest): void {
   const problems = inputProblems(graph, request);
-  if (problems.length === 0) return;
-  try {
-    planRun(graph, request);
-  } catch (error) {
-    problems.push(
-      ...messageOf(error)
-        .replace(/^\d+ problems:\n- /, "")
-        .split("\n- "),
-    );
-  }
-  throwProblems(problems);
+  if (problems.length > 0) throwProblems([...problems, ...requestProblems(graph, request)]);
 }
 
 function declarationsOf(graph: Graph): Declarations {

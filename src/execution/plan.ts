@@ -1,4 +1,4 @@
-import { CellflowError, didYouMean } from "../errors.js";
+import { didYouMean, throwProblems } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
 import type { Entry } from "../memory/entry.js";
@@ -61,11 +61,16 @@ export interface Plan {
 /** Throws one error that lists every problem with the request. */
 export function planRun(graph: Graph, request: RunRequest, settled?: Settled): Plan {
   const plan = tracePlan(graph, request, settled);
-  const problems = [...settingProblems(graph, request), ...missingProblems(graph, request, plan)];
-  if (problems.length > 1)
-    throw new CellflowError(`${problems.length} problems:\n- ${problems.join("\n- ")}`);
-  if (problems[0]) throw new CellflowError(problems[0]);
+  throwProblems(requestProblems(graph, request, plan));
   return plan;
+}
+
+export function requestProblems(
+  graph: Graph,
+  request: RunRequest,
+  plan = tracePlan(graph, request),
+): string[] {
+  return [...settingProblems(graph, request), ...missingProblems(graph, request, plan)];
 }
 
 /** Like `planRun`, but what nothing provides is a `missing` source rather than an error. */

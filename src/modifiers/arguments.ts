@@ -1,13 +1,7 @@
 // Checks on the arguments of modifiers. Cells are not always type checked, so anything may arrive.
 import { CellflowError, didYouMean } from "../errors.js";
 import type { AnyFunction } from "../modules/module.js";
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== "object" || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null;
-  return isPlain && !(Symbol.toStringTag in value);
-}
+import { isPlainObject } from "../plain-object.js";
 
 export function describe(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);

@@ -2,7 +2,8 @@ import { CellflowError } from "../errors.js";
 import type { Config } from "../graph/graph.js";
 import type { Dependency, FlowNode } from "../graph/node.js";
 import { isolate } from "../memory/isolate.js";
-import { describe, expectName, expectObject, isPlainObject, unknownName } from "./arguments.js";
+import { isPlainObject } from "../plain-object.js";
+import { describe, expectName, expectObject, unknownName } from "./arguments.js";
 import { isBinding, source, type Binding, type Bindings, type Group } from "./bindings.js";
 
 type Call = Pick<FlowNode, "dependencies" | "run" | "madeFrom">;

@@ -4,7 +4,8 @@ import type { FlowNode } from "../graph/node.js";
 import { isModule, toModule } from "../modules/define.js";
 import type { AnyFunction, FlowModule } from "../modules/module.js";
 import { signatureOf } from "../modules/signature.js";
-import { describe, isPlainObject } from "./arguments.js";
+import { isPlainObject } from "../plain-object.js";
+import { describe } from "./arguments.js";
 import type { ModifierContext } from "./modifier.js";
 
 /** A module, an object of functions, or a single function. */

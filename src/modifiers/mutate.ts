@@ -1,6 +1,7 @@
 import { CellflowError } from "../errors.js";
 import type { AnyFunction } from "../modules/module.js";
-import { describe, isPlainObject } from "./arguments.js";
+import { isPlainObject } from "../plain-object.js";
+import { describe } from "./arguments.js";
 import { declaredBy } from "./conditions.js";
 import { orMisuse, type Modifier } from "./modifier.js";
 import { placementOf, Step, type StepArguments } from "./placement.js";

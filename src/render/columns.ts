@@ -1,5 +1,6 @@
 // Frames, Series and arrays of records, seen alike as named columns.
 import type { DataFrame, DataType, Series } from "nodejs-polars";
+import { isPlainObject } from "../plain-object.js";
 import { isSeries } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
 import { nativeFrame } from "../polars/native.js";
@@ -20,12 +21,6 @@ export function columnsOf(data: DataFrame | Series): Columns {
   const getColumn = data.getColumn.bind(data);
   const get = (name: string) => found.get(name) ?? found.set(name, getColumn(name)).get(name)!;
   return { names: columns, height, get };
-}
-
-export function isPlainObject(value: unknown): value is Row {
-  if (typeof value !== "object" || value === null || Symbol.toStringTag in value) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 export function isRecords(value: unknown): value is readonly Row[] {

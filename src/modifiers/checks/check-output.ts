@@ -1,7 +1,8 @@
 import { CellflowError } from "../../errors.js";
 import { aliasOf, moduleTags, needs } from "../../graph/function-node.js";
 import type { FlowNode } from "../../graph/node.js";
-import { expectObject, expectOptions, isPlainObject, unknownName } from "../arguments.js";
+import { isPlainObject } from "../../plain-object.js";
+import { expectObject, expectOptions, unknownName } from "../arguments.js";
 import { targetOption, type TargetOptions } from "../metadata.js";
 import { orMisuse, type Modifier, type ModifierContext } from "../modifier.js";
 import { asRaw, numbered } from "../steps.js";

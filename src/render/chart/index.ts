@@ -1,7 +1,8 @@
 import { inspect } from "node:util";
 import { CellflowError } from "../../errors.js";
+import { isPlainObject } from "../../plain-object.js";
 import { DISPLAY, type Displayable, type MimeBundle } from "../bundle.js";
-import { isPlainObject, type Row, sampleRows } from "../columns.js";
+import { type Row, sampleRows } from "../columns.js";
 import { svgImage } from "../report.js";
 import { brief, counted, grouped } from "../text.js";
 import { aggregated } from "./aggregate.js";
