@@ -14,6 +14,9 @@ import { PEERS } from "./peers.mjs";
 const SPECS = { cellflow: cellflowKernelSpec, ...PEERS };
 export const KERNEL_NAMES = Object.keys(SPECS);
 
+/** Where a machine sets this, Node parses every root certificate before it runs anything. No kernel here needs one. */
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 const LATE_RESULT_MS = 5000;
 const textOf = (output) => stripVTControlCharacters(output["text/plain"] ?? "").trim();
 
@@ -75,7 +78,7 @@ export async function withKernels([name, ...others], use) {
   if (name === undefined) return use();
   const spec = SPECS[name]();
   const cwd = mkdtempSync(join(tmpdir(), "cellflow-bench-"));
-  const [startMs, client] = await timed(() => KernelClient.start(spec, { cwd }));
+  const [startMs, client] = await timed(() => KernelClient.start(spec, { cwd, env }));
   // tslab and Deno would outlive a benchmark that is interrupted.
   const kill = () => client.process.kill("SIGKILL");
   process.on("exit", kill);
