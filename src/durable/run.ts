@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fetched } from "../adapters/shipping.js";
 import { messageOf } from "../errors.js";
-import { wrappedAdapters, type GraphAdapter, type RunContext } from "../execution/adapter.js";
+import { RemoteValue, wrappedAdapters, type GraphAdapter, type RunContext } from "../execution/adapter.js";
 import { itemsOf } from "../execution/fan-out.js";
 import type { FlowNode } from "../graph/node.js";
 import { shortHash } from "../hash.js";
@@ -29,7 +29,8 @@ export function durable(inner: GraphAdapter | undefined, options: DurableOptions
 
   const attempt = async (node: FlowNode, args: unknown[], context: RunContext, keep?: Keep) => {
     const fileReads = keep ? new Map<string, string>() : context.fileReads;
-    const stopRecording = keep && fileReads && !inner?.runNode ? recordFileReads(fileReads) : undefined;
+    // Any adapter may run a node in this process.
+    const stopRecording = keep && fileReads ? recordFileReads(fileReads) : undefined;
     try {
       context.signal?.throwIfAborted();
       const storesValues = context.storesValues || !!keep;
@@ -40,7 +41,7 @@ export function durable(inner: GraphAdapter | undefined, options: DurableOptions
       if (typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === "function")
         value = await value;
       if (node.fanOut && !Array.isArray(value)) value = await itemsOf(value);
-      if (keep && inner?.runNode) value = await fetched(value);
+      if (keep && value instanceof RemoteValue) value = await fetched(value);
       if (fileReads) keep?.(value, fileReads);
       return value;
     } finally {

@@ -12,8 +12,10 @@ import { orMisuse, type Modifier } from "./modifier.js";
 
 /** The keys that a function's rows are grouped by. A row-wise function has none. */
 export interface Partitioning {
-  /** Each is the position of an argument, or the name of a column of the function's frame. */
-  readonly keys: readonly (number | string)[];
+  /** `position` is that of the argument of this name, or -1. */
+  readonly keys: readonly { readonly name: string; readonly position: number }[];
+  /** How many of the arguments are the function's own. The rest may be keys. */
+  readonly own: number;
 }
 
 type Table = Series | DataFrame;
@@ -28,7 +30,7 @@ const rowsOf = (table: Table): number => (isSeries(table) ? table.length : heigh
 export function rowWise(): Modifier {
   return marking("rowWise", (node) => {
     const run = (args: unknown[]) => node.run(args);
-    partitionings.set(run, { keys: [] });
+    partitionings.set(run, { keys: [], own: node.dependencies.length });
     return { ...node, run, madeFrom: [...node.madeFrom, "row-wise"] };
   });
 }
@@ -38,17 +40,26 @@ export function perKey(...keys: string[]): Modifier {
   return orMisuse("perKey", () => {
     const names = expectNames(keys, "the key");
     return marking("perKey", (node) => {
-      const takesFrame = node.dependencies.some(({ type }) => /\bDataFrame\b/.test(type ?? ""));
+      const types = node.dependencies.map(({ type }) => type);
+      const takesFrame = types.some((type) => /\bDataFrame\b/.test(type ?? ""));
       const own = node.dependencies.map(({ name }) => name);
       const added = takesFrame ? [] : names.filter((name) => !own.includes(name));
       const all = [...own, ...added];
-      const partitioning = { keys: names.map((name) => (all.includes(name) ? all.indexOf(name) : name)) };
-      const call = node.run;
-      const count = own.length;
-      const run = (args: unknown[]) => runPerKey((group) => call(group.slice(0, count)), partitioning, args);
+      const partitioning = {
+        keys: names.map((name) => ({ name, position: all.indexOf(name) })),
+        own: own.length,
+      };
+      const run = (args: unknown[]) => runPerKey(node.run, partitioning, args);
       partitionings.set(run, partitioning);
-      const dependencies = [...node.dependencies, ...added.map(needs)];
-      return { ...node, run, dependencies, madeFrom: [...node.madeFrom, `per key ${partitioning.keys}`] };
+      // A parameter without an annotation may prove to be a frame that has the key.
+      const optional = types.includes(undefined);
+      const dependencies = [...node.dependencies, ...added.map((name) => ({ ...needs(name), optional }))];
+      return {
+        ...node,
+        run,
+        dependencies,
+        madeFrom: [...node.madeFrom, `per key ${JSON.stringify(partitioning)}`],
+      };
     });
   });
 }
@@ -57,25 +68,50 @@ function marking(name: string, apply: (node: FlowNode) => FlowNode): Modifier {
   return { name, stage: "transform", target: "calls", apply };
 }
 
-function keyColumn(key: number | string, args: readonly unknown[]): Series {
-  const frame = args.find((each) => isDataFrame(each) && columnNames(each).includes(key as string));
-  const column = typeof key === "number" ? args[key] : (frame as DataFrame | undefined)?.getColumn(key);
-  if (isSeries(column)) return column;
-  throw new CellflowError(
-    typeof key === "number"
-      ? `A key of @perKey has to be a Series, not ${describe(column)}.`
-      : `@perKey finds no column "${key}" in the function's frame.`,
-  );
+/** Which argument is a key, or has it as its `column`. */
+export interface KeyPlace {
+  readonly position: number;
+  readonly column?: string;
+}
+
+/** `layoutOf` gives a frame's column names, "series" for a Series, and undefined for anything else. */
+export function locateKeys(
+  { keys, own }: Partitioning,
+  args: readonly unknown[],
+  layoutOf: (value: unknown) => readonly string[] | "series" | undefined = localLayout,
+): KeyPlace[] {
+  const layouts = args.map((each) => layoutOf(each));
+  return keys.map(({ name, position }) => {
+    const holder = layouts
+      .slice(0, own)
+      .findIndex((layout) => Array.isArray(layout) && layout.includes(name));
+    if (holder >= 0) return { position: holder, column: name };
+    if (layouts[position] === "series") return { position };
+    throw new CellflowError(
+      args[position] === undefined
+        ? `@perKey finds no column "${name}" in the function's frame.`
+        : `The key "${name}" of @perKey has to be a Series, not ${describe(args[position])}.`,
+    );
+  });
+}
+
+export function localLayout(value: unknown): string[] | "series" | undefined {
+  return isSeries(value) ? "series" : isDataFrame(value) ? columnNames(value) : undefined;
 }
 
 /** Series come back in the order of their rows, and frames in that of each key's first row. */
-export async function runPerKey(
+async function runPerKey(
   call: FlowNode["run"],
-  { keys }: Partitioning,
-  args: unknown[],
+  partitioning: Partitioning,
+  given: unknown[],
 ): Promise<unknown> {
   const pl = polars();
-  const columns = keys.map((key, index) => keyColumn(key, args).alias(`key${index}`));
+  const args = given.slice(0, partitioning.own);
+  const columns = locateKeys(partitioning, given).map(({ position, column }, index) => {
+    const key =
+      column === undefined ? (given[position] as Series) : (given[position] as DataFrame).getColumn(column);
+    return key.alias(`key${index}`);
+  });
   const height = columns[0]!.length;
   const uneven = args.filter(isTable).find((table) => rowsOf(table) !== height);
   if (uneven)
@@ -112,7 +148,7 @@ export async function runPerKey(
 }
 
 function take(table: Table, rows: Series): Table {
-  const pl = polars();
-  const taken = (isSeries(table) ? table.toFrame() : table).select(pl.all().gather(pl.lit(rows)));
-  return isSeries(table) ? taken.getColumns()[0]! : taken;
+  const indices = rows.toArray() as number[];
+  if (isSeries(table)) return table.gather(indices);
+  return polars().DataFrame(table.getColumns().map((column) => column.gather(indices)));
 }

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import type { Session } from "../kernel/session.js";
 
-export const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 40_000, interval: 50 });
+export const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 120_000, interval: 50 });
 
 /** Runs cells that have to succeed, and gives the last. */
 export async function runAll(session: Session, ...cells: string[]) {

@@ -86,8 +86,9 @@ it("keeps the types of columns that it is given", async () => {
     }
     @rowWise() function same(mixed: pl.DataFrame) { return mixed; }
     function empty(mixed: pl.DataFrame) { return mixed.head(0); }
-    @rowWise() function still_empty(empty: pl.DataFrame) { return empty.select("n"); }`);
-  await expectAsLocal("same", "still_empty");
+    @rowWise() function still_empty(empty: pl.DataFrame) { return empty.select("n"); }
+    @rowWise() function emptied(mixed: pl.DataFrame) { return mixed.filter(pl.col("n").gt(9)); }`);
+  await expectAsLocal("same", "still_empty", "emptied");
 });
 
 it("loads, adds columns and saves without bringing the table to the driver", async () => {

@@ -9,9 +9,10 @@ import { absolutePath, type FilePath } from "../../io/file.js";
 import { describeFile } from "../../io/formats.js";
 import { fileOptions } from "../../io/modifiers.js";
 import { fileStamp } from "../../memory/file-reads.js";
-import { partitionings, type Partitioning } from "../../modifiers/partitions.js";
+import { localLayout, locateKeys, partitionings, type Partitioning } from "../../modifiers/partitions.js";
 import { isDataFrame, isSeries } from "../../polars/kinds.js";
 import { polars } from "../../polars/load.js";
+import { heightOf } from "../../polars/native.js";
 import { Bridge } from "../bridge.js";
 import type { Engine, StartEngine } from "../engine.js";
 import { bundleFor, fetched, outcomeOf, prepareTask, runOnDriver, watchTask } from "../shipping.js";
@@ -48,6 +49,20 @@ class SparkTable extends HeldValue {
 }
 
 const isTable = (value: unknown) => value instanceof SparkTable || isSeries(value) || isDataFrame(value);
+
+const layoutOf = (value: unknown) =>
+  value instanceof SparkTable
+    ? value.kind === "series"
+      ? "series"
+      : value.facts.columns
+    : localLayout(value);
+
+const hasRows = (value: unknown): boolean =>
+  value instanceof SparkTable
+    ? value.facts.rows > 0
+    : isSeries(value)
+      ? value.length > 0
+      : isDataFrame(value) && heightOf(value) > 0;
 
 class SparkEngine implements Engine {
   readonly description: string;
@@ -100,7 +115,7 @@ class SparkEngine implements Engine {
     const areColumns = others.every(
       (each) => isSeries(each) || (each instanceof SparkTable && each.kind === "series"),
     );
-    if (job !== "append" || !areColumns) return undefined;
+    if (job !== "append" || !areColumns || !hasRows(first)) return undefined;
     const added = await Promise.all(others.map((each) => this.inSpark(each, context)));
     const request = { op: "append", value: first.id, names: details, added: added.map(({ id }) => id) };
     return this.table("frame", request, context).finally(() => added);
@@ -147,14 +162,17 @@ class SparkEngine implements Engine {
     return report();
   }
 
-  private async apply(node: FlowNode, { keys }: Partitioning, args: unknown[], context: RunContext) {
-    const bundle = await bundleFor(node, context);
+  private async apply(node: FlowNode, partitioning: Partitioning, given: unknown[], context: RunContext) {
+    const keys = locateKeys(partitioning, given, layoutOf);
+    const args = given.map((each, index) =>
+      index < partitioning.own || keys.some(({ position }) => position === index) ? each : undefined,
+    );
+    // With no rows there are no partitions, and nothing to learn the result's type from.
+    const bundle = args.filter(isTable).every(hasRows) && (await bundleFor(node, context));
     if (!bundle) return undefined;
     const tables = await Promise.all(
       args.map((each) => (isTable(each) ? this.inSpark(each, context) : undefined)),
     );
-    // With no rows there are no partitions, and nothing to learn the result's type from.
-    if (tables.every((table) => !table?.facts.rows)) return undefined;
     const { task, blobs } = await prepareTask(
       node,
       args.map((each) => (isTable(each) ? undefined : each)),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,9 +90,11 @@ class Step:
     # Of the result in polars, once a sample has shown it.
     schema: Any = None
 
-    def call(self, batch: Any) -> tuple[Header, Any]:
+    def call(self, batch: Any, while_waiting: Callable[[], None] = lambda: None) -> tuple[Header, Any]:
         tables = [to_ipc(for_polars([batch[name] for name in names], schema)) for names, schema in self.inputs]
-        report, blob = run_task(self.runtime, self.task, lambda: self.bundle.value, [*self.scalars, *tables])
+        report, blob = run_task(
+            self.runtime, self.task, lambda: self.bundle.value, [*self.scalars, *tables], while_waiting=while_waiting
+        )
         if report["gives"] == "error":
             raise NodeThrew(report, blob)
         result = from_ipc(blob)

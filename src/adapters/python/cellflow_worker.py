@@ -11,6 +11,7 @@ import select
 import shutil
 import struct
 import subprocess
+import weakref
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -103,15 +104,23 @@ class Sidecar:
             os.close(fd)
         self.answers = Reader(answers)
         self.bundle = ""
+        # Also when it is dropped, as it is when another driver sends this file again.
+        self.stop = weakref.finalize(self, _end, self.process, (self.tasks, answers, self.lifeline))
 
-    def stop(self) -> int:
-        self.process.kill()
-        for fd in (self.tasks, self.answers.fd, self.lifeline):
-            os.close(fd)
-        return self.process.wait()
+
+def _end(process: subprocess.Popen[bytes], pipes: Sequence[int]) -> int:
+    process.kill()
+    for fd in pipes:
+        os.close(fd)
+    return process.wait()
 
 
 _idle: dict[Runtime, list[Sidecar]] = {}
+
+
+def stop_idle() -> None:
+    """For a worker that outlives the driver."""
+    _idle.clear()
 
 
 def run_task(
@@ -138,7 +147,7 @@ def run_task(
                 pass_on(header)
                 header, given = sidecar.answers.read(while_waiting)
         except (EOFError, BrokenPipeError):
-            code = sidecar.stop()
+            code = sidecar.stop() or 0
         except BaseException:
             sidecar.stop()
             raise

@@ -74,6 +74,8 @@ class DaskEngine(Engine[Any]):
         self.driver.pool.submit(self.client.cancel, [future for future in futures if future is not None])
 
     def close(self) -> None:
+        if self.address:
+            self.client.run(cellflow_worker.stop_idle, on_error="ignore")
         self.client.close()
         if self.cluster:
             self.cluster.close()

@@ -6,15 +6,16 @@ import json
 import os
 import shutil
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from contextlib import suppress
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa  # type: ignore[import-untyped]
 import pyarrow.dataset  # type: ignore[import-untyped]
 import pyspark
-from pyspark.sql import SparkSession, Window, functions
+from pyspark.sql import SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 
 import cellflow_spark
@@ -22,6 +23,7 @@ import cellflow_worker
 from cellflow_spark import ERROR, PLACE, REPORT, ROW, NodeThrew, Step, column_names, for_polars, for_spark
 from cellflow_worker import Header, WorkerError
 from protocol import Answer, Driver, Engine, counted
+from spark_tables import Cached, Table, key_column, numbered, side_by_side, write_parquet
 
 SAMPLE_ROWS = 200
 TOO_LARGE = (
@@ -30,69 +32,11 @@ TOO_LARGE = (
 )
 
 
-class Cached:
-    """Keeps a frame's rows in the executors for as long as a table rests on them."""
-
-    def __init__(self, frame: Any) -> None:
-        self.frame = frame.persist()
-
-    def __del__(self) -> None:
-        with suppress(Exception):
-            self.frame.unpersist()
-
-
-@dataclass(frozen=True)
-class Table:
-    """Some columns of `frame`, whose rows are numbered from 0. Tables of one frame need no join."""
-
-    frame: Any
-    names: list[str]
-    schema: Any
-    rows: int
-    cached: tuple[Cached, ...] = ()
-
-
-def numbered(frame: Any, names: list[str]) -> Any:
-    """Numbers the rows in the order of ROW and then PLACE, which counts from 0 within each ROW."""
-    before = Window.orderBy(ROW).rowsBetween(Window.unboundedPreceding, -1)
-    offset = functions.coalesce(functions.sum("count").over(before), functions.lit(0))
-    offsets = frame.groupBy(ROW).count().select(ROW, offset.alias("offset"))
-    return frame.join(offsets, ROW).select((functions.col("offset") + functions.col(PLACE)).alias(ROW), *names)
-
-
-def side_by_side(tables: list[Table]) -> tuple[Any, list[list[str]]]:
-    """One frame with the columns of all, and the names that each table's have in it."""
-    if len(counts := {table.rows for table in tables}) > 1:
-        raise WorkerError(f"Its tables are not of one length: they have {' and '.join(map(str, sorted(counts)))} rows.")
-    names = [column_names(len(table.names), f"t{index}_") for index, table in enumerate(tables)]
-    joined = None
-    for frame in {id(table.frame): table.frame for table in tables}.values():
-        own = [
-            frame[old].alias(new)
-            for table, renamed in zip(tables, names, strict=True)
-            if table.frame is frame
-            for old, new in zip(table.names, renamed, strict=True)
-        ]
-        part = frame.select(ROW, *own)
-        joined = part if joined is None else joined.join(part, ROW)
-    return joined, names
-
-
-def key_column(key: int | str, arguments: list[Table | None], names: list[list[str]]) -> str:
-    tables = [(position, table) for position, table in enumerate(arguments) if table]
-    for (position, table), own in zip(tables, names, strict=True):
-        if position == key or key in table.schema.names:
-            return own[0 if position == key else table.schema.names.index(key)]
-    raise WorkerError(
-        f'@perKey finds no column "{key}".' if isinstance(key, str) else "A key of @perKey has to be a Series."
-    )
-
-
-def refuse_if_not_row_wise(step: Step, sample: Any, whole: Any) -> None:
+def refuse_if_not_row_wise(call: Callable[[Any], tuple[Header, Any]], sample: Any, whole: Any) -> None:
     half = len(sample) // 2
     if not half:
         return
-    halves = [step.call(part)[1] for part in (sample.slice(0, half), sample.slice(half))]
+    halves = [call(part)[1] for part in (sample.slice(0, half), sample.slice(half))]
 
     def text(*tables: Any) -> str:
         return repr(
@@ -100,7 +44,7 @@ def refuse_if_not_row_wise(step: Step, sample: Any, whole: Any) -> None:
         )
 
     # A function that draws random numbers differs from itself too, and may still be row-wise.
-    if text(*halves) != text(whole) == text(step.call(sample)[1]):
+    if text(*halves) != text(whole) == text(call(sample)[1]):
         raise WorkerError(
             "It is marked @rowWise, but its result for a row depends on other rows, so partitions would change it. "
             "Remove the mark to give it whole columns, or mark it @perKey(...)."
@@ -114,6 +58,7 @@ def open_session(address: str | None, settings: Header) -> Any:
         "spark.log.level": "ERROR",
         "spark.sql.session.timeZone": "UTC",
         "spark.sql.caseSensitive": "true",
+        "spark.sql.parquet.outputTimestampType": "TIMESTAMP_MICROS",
         "spark.sql.warehouse.dir": settings["scratch"],
     }
     if not address:
@@ -138,6 +83,7 @@ class SparkEngine(Engine[Table]):
         super().__init__(driver, settings)
         self.session = open_session(self.address, settings)
         self.context = self.session.sparkContext
+        self.running: set[int] = set()
         for module in (cellflow_worker, cellflow_spark):
             self.context.addPyFile(module.__file__)
         where = self.address or counted(self.workers, "worker")
@@ -147,16 +93,22 @@ class SparkEngine(Engine[Table]):
         return self.context.broadcast(bundle)
 
     def cancel(self, request: Header, blobs: list[bytes]) -> None:
+        self.running.discard(request["id"])
         self.context._jsc.sc().cancelJobGroupAndFutureJobs(str(request["id"]))
 
     def close(self) -> None:
+        self.running.clear()
         self.session.stop()
 
     def job(self, request: Header, work: Callable[[], Answer]) -> None:
         def in_group() -> Answer:
             self.context.setJobGroup(str(request["id"]), request.get("task", {}).get("node", request["op"]), True)
-            return work()
+            try:
+                return work()
+            finally:
+                self.running.discard(request["id"])
 
+        self.running.add(request["id"])
         self.driver.answer_later(request["id"], in_group)
 
     def keep(self, request: Header, table: Table, **more: object) -> Answer:
@@ -175,7 +127,8 @@ class SparkEngine(Engine[Table]):
             with suppress(OSError, ValueError):
                 stored = pyarrow.dataset.dataset(str(Path(request["path"]))).schema
                 schema = pa.schema(stored.field(each.name) if each.name in stored.names else each for each in schema)
-            return self.keep(request, Table(numbered(frame, names), names, schema, found.count()))
+            frame, rows = numbered(frame, names)
+            return self.keep(request, Table(frame, names, schema, rows))
 
         self.job(request, work)
 
@@ -229,12 +182,7 @@ class SparkEngine(Engine[Table]):
         table = self.values[request["value"]]
 
         def work() -> Answer:
-            self.session.conf.set("spark.sql.parquet.outputTimestampType", "TIMESTAMP_MICROS")
-            frame = table.frame.orderBy(ROW).select(*table.names).toDF(*table.schema.names)
-            frame.write.mode("overwrite").parquet(request["path"])
-            # Checksums in the folder would keep polars from reading it.
-            for extra in Path(request["path"]).glob(".*.crc") if request["isLocal"] else ():
-                extra.unlink()
+            write_parquet(table, request["path"], request["isLocal"])
             return {}, []
 
         self.job(request, work)
@@ -269,11 +217,17 @@ class SparkEngine(Engine[Table]):
             wanted = first.select(*(first[key].alias(f"first_{key}") for key in keys))
             first = frame.join(wanted, [frame[key].eqNullSafe(wanted[f"first_{key}"]) for key in keys], "left_semi")
         sample = first.toArrow().sort_by(ROW)
-        report, result = step.call(sample)
+
+        def stop_if_cancelled() -> None:
+            if request["id"] not in self.running:
+                raise CancelledError
+
+        call = partial(step.call, while_waiting=stop_if_cancelled)
+        report, result = call(sample)
         step.schema = result.schema
         is_frame = report["gives"] == "frame"
         if not keys:
-            refuse_if_not_row_wise(step, sample, result)
+            refuse_if_not_row_wise(call, sample, result)
 
         schema = from_arrow_schema(step.output_schema(), prefer_timestamp_ntz=True)
         if keys:
@@ -299,7 +253,7 @@ class SparkEngine(Engine[Table]):
         names = column_names(len(step.schema))
         frame = mapped.where(mapped[ROW].isNotNull())
         if gives == "frame":
-            rows, frame = frame.count(), numbered(frame, names)
+            frame, rows = numbered(frame, names)
         return self.keep(request, Table(frame, names, step.schema, rows, (cached,)), report=report)
 
 
