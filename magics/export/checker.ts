@@ -2,7 +2,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import ts from "typescript";
 
 const registry = ts.createDocumentRegistry();
@@ -13,9 +12,6 @@ export const errorsIn = (program: ts.Program, paths: readonly string[]): ts.Diag
 /** Checks texts as if they were at `paths`, with this copy of cellflow and polars whether or not any is installed there. */
 export function checkerFor(paths: readonly string[]): (texts: readonly string[]) => ts.Program {
   const { resolve } = createRequire(import.meta.url);
-  const library = ["d.ts", "ts"].map((ending) =>
-    fileURLToPath(new URL(`../../src/index.${ending}`, import.meta.url)),
-  );
   const options: ts.CompilerOptions = {
     strict: true,
     skipLibCheck: true,
@@ -24,7 +20,7 @@ export function checkerFor(paths: readonly string[]): (texts: readonly string[])
     module: ts.ModuleKind.Preserve,
     types: ["node"],
     typeRoots: [join(resolve("@types/node/package.json"), "../..")],
-    paths: { cellflow: library, "nodejs-polars": [resolve("nodejs-polars").replace(/js$/, "d.ts")] },
+    paths: Object.fromEntries(["cellflow", "nodejs-polars"].map((name) => [name, [resolve(name).replace(/js$/, "d.ts")]])),
   };
   let current: readonly string[] = [];
   const read = (path: string) =>

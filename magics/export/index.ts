@@ -8,7 +8,7 @@ import type { Session } from "../session.js";
 import { annotate } from "./annotate.js";
 import { mentionsIn } from "./code.js";
 import { earlierFiles, realPath, statOf, textAt, writeIfChanged, writeMap } from "./disk.js";
-import { specifierFor } from "./paths.js";
+import { dataFilesIn, specifierFor } from "./paths.js";
 import { planExport, type Plan, type Request } from "./plan.js";
 import { printFiles } from "./print.js";
 import { authorOf, stamped } from "./stamp.js";
@@ -108,6 +108,10 @@ async function write(session: Session, request: Request, options: ExportOptions)
   for (const [index, path] of paths.entries()) await writeIfChanged(path, texts[index]!);
 
   const notes = [...new Set(plan.notes)];
+  const home = realPath(session.evaluator.directory);
+  const data = directory === home ? [] : [...new Set(texts.flatMap((text) => dataFilesIn(text, home)))];
+  if (data.length > 0)
+    notes.push(`The flow names ${listed(data, 4)}, which it will look for from the working directory of the program that runs it.`);
   const removed = [];
   for (const { path, isEdited } of gone) {
     if (isEdited)

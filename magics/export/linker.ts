@@ -21,7 +21,7 @@ import {
   type Origin,
   type Use,
 } from "./origin.js";
-import { rebased } from "./paths.js";
+import { isSpecifier, rebased } from "./paths.js";
 
 export interface Replacement {
   readonly start: number;
@@ -133,10 +133,8 @@ export class Linker {
 
   /** What depends on where the code's file is. */
   private moved(node: ts.Node): Replacement[] {
-    const { parent } = node;
     if (ts.isStringLiteralLike(node)) {
-      const isLoaded = ts.isCallExpression(parent) && /^(import|require)$/.test(parent.expression.getText());
-      if (!isLoaded && !ts.isImportDeclaration(parent) && !ts.isImportTypeNode(parent.parent)) return [];
+      if (!isSpecifier(node)) return [];
       if (this.declarations.moduleImportedAs(node.text))
         throw refusal(node, `"${node.text}" is a module of the notebook. Import it at the top of the cell.`);
       return [replacing(node, JSON.stringify(this.specifier(node.text)))];

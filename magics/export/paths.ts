@@ -1,5 +1,9 @@
-import { relative, sep } from "node:path";
+import { isAbsolute, relative, resolve, sep } from "node:path";
+import ts from "typescript";
 import { findFile, isLocal } from "../../src/script/files.js";
+import { parseLoosely } from "../../src/script/parse.js";
+import { statOf } from "./disk.js";
+import { descendants } from "./origin.js";
 
 /** How a file in `directory` names `path` in an import. */
 export function specifierFor(path: string, directory: string): string {
@@ -13,4 +17,19 @@ export function specifierFor(path: string, directory: string): string {
 export function rebased(specifier: string, from: string, to: string): string {
   const path = isLocal(specifier) ? findFile(specifier, from) : undefined;
   return path === undefined ? specifier : specifierFor(path, to);
+}
+
+/** The text names a module that is imported or required. */
+export function isSpecifier({ parent }: ts.StringLiteralLike): boolean {
+  if (ts.isCallExpression(parent)) return /^(import|require)$/.test(parent.expression.getText());
+  return ts.isImportDeclaration(parent) || ts.isExportDeclaration(parent) || ts.isImportTypeNode(parent.parent);
+}
+
+/** The texts in `code`, imports aside, that are relative paths of files in `directory`. */
+export function dataFilesIn(code: string, directory: string): string[] {
+  return descendants(parseLoosely(code))
+    .filter(ts.isStringLiteralLike)
+    .filter((node) => !isSpecifier(node))
+    .map(({ text }) => text)
+    .filter((text) => !isAbsolute(text) && statOf(resolve(directory, text))?.isFile());
 }

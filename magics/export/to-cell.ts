@@ -11,9 +11,10 @@ import { parse, refusingDeepNesting } from "../../src/script/parse.js";
 import { findModule } from "../flow/state.js";
 import type { Session } from "../session.js";
 import { argumentsOf, subjectOf } from "./functions.js";
+import { isStep } from "./linker.js";
 import { declaringIdentifiers, descendants, importsOf, localsIn, Origin, shorthandKey } from "./origin.js";
-import { rebased, specifierFor } from "./paths.js";
-import { withoutStamp } from "./stamp.js";
+import { isSpecifier, rebased, specifierFor } from "./paths.js";
+import { isOfFolder, withoutStamp } from "./stamp.js";
 
 const FLAGS = new Map([
   ["config", "-c"],
@@ -51,7 +52,8 @@ function convert(session: Session, path: string): string {
   ) as ts.ExportAssignment | undefined;
   const [title, members, options] =
     (definition?.expression as ts.CallExpression | undefined)?.arguments ?? [];
-  if (members && !ts.isObjectLiteralExpression(members))
+  const isIndex = !definition && origin.declarations.has("modules") && isOfFolder(readSource(path));
+  if (isIndex || (members && !ts.isObjectLiteralExpression(members)))
     throw new CellflowError(`${basename(path)} only joins other modules. Bring in their files one by one.`);
   requireKnownFormat(Number(/format"?:\s*(\d+)/.exec(options?.getText() ?? "")?.[1] ?? 1), basename(path));
 
@@ -105,7 +107,9 @@ function convert(session: Session, path: string): string {
         const isGone =
           ["defineModule", "declareParameters"].includes(imported) &&
           statements.every(
-            (each) => dropped.has(each) || origin.usesIn(each).every(({ node }) => node.text !== local),
+            (each) =>
+              (dropped.has(each) && !subjectOf(each, /^decorate$/)) ||
+              origin.usesIn(each).every(({ node }) => node.text !== local || isNeedless(node.parent)),
           );
         return (
           specifier === "cellflow" &&
@@ -200,7 +204,18 @@ function renamed(origin: Origin, node: ts.Node, names: ReadonlyMap<string, strin
     if (name)
       edits.replace(identifier.getStart() - start, identifier.end - start, key ? `${key}: ${name}` : name);
   }
+  for (const call of descendants(node).filter(isNeedless)) {
+    edits.replace(call.getStart() - start, call.arguments[0]!.getStart() - start, "");
+    edits.replace(call.arguments[0]!.end - start, call.end - start, "");
+  }
   return edits.applyTo(node.getText());
+}
+
+/** A `declareParameters` around a step that says no more than a cell reads from the step's source. */
+function isNeedless(node: ts.Node): node is ts.CallExpression {
+  if (!ts.isCallExpression(node) || node.expression.getText() !== "declareParameters") return false;
+  const [fn, , name] = node.arguments;
+  return !!fn && isStep(node) && (!name || name.getText().slice(1, -1) === fn.getText());
 }
 
 /** An export's settings as flags. A flag cannot see the cell's own names, so values that need those stay in the file. */
@@ -236,9 +251,7 @@ function withImportsFrom(code: string, from: string, to: string): string {
   if (from === to) return code;
   const edits = new Edits();
   for (const node of descendants(new Origin(code, "cell").file).filter(ts.isStringLiteral)) {
-    const { parent } = node;
-    const isLoaded = ts.isCallExpression(parent) && /^(import|require)$/.test(parent.expression.getText());
-    if (isLoaded || ts.isImportDeclaration(parent) || ts.isExportDeclaration(parent))
+    if (isSpecifier(node))
       edits.replace(node.getStart(), node.end, JSON.stringify(rebased(node.text, from, to)));
   }
   return edits.applyTo(code);

@@ -3,6 +3,7 @@ import { CellflowError } from "../errors.js";
 import { needs } from "../graph/function-node.js";
 import { isolate } from "../memory/isolate.js";
 import type { Signature } from "../modules/module.js";
+import { renamingAmong } from "../modules/renaming.js";
 import { callWith, signatureOf } from "../modules/signature.js";
 import { describe, expectFunction, expectName, expectObject, quoted, unknownName } from "./arguments.js";
 import { requireConfig } from "./bind.js";
@@ -36,6 +37,8 @@ export function does(implementation: Callback, mapping: Readonly<Record<string, 
       stage: "create",
       apply(node, { fn, signature }) {
         expectEmpty(signature);
+        const renaming = renamingAmong(implementation, [...signature.parameters.map(({ name }) => name), ...Object.keys(mapping)]);
+        if (renaming) throw new CellflowError(`the implementation cannot be called by name: ${renaming}`);
         const positions = argumentPositions(signature, target, mapping);
         const defaults = literalDefaults(fn, signature);
         const argument = (args: unknown[], at: number) =>

@@ -1,5 +1,6 @@
 import { CellflowError } from "../errors.js";
 import { compiledFrom } from "./compiled.js";
+import { isMinified, isShort } from "./minified.js";
 import type { AnyFunction, Parameter } from "./module.js";
 import { signatureFromText } from "./signature-text.js";
 import { declareSignature } from "./signature.js";
@@ -22,7 +23,8 @@ export function declareParameters<F extends AnyFunction>(fn: F, names: readonly 
   const own = source ?? signatureFromText(fn);
   const stated = names.map(parameterFrom);
   // The keys of a destructured object are never renamed either.
-  const fits = source || own.destructured ? isSame : mayBeRenamed;
+  const fits = (found: string, wanted: string) =>
+    found === wanted || (!source && !own.destructured && mayBeRenamed(fn, found, wanted, stated));
   const isCurrent =
     stated.length === own.parameters.length &&
     own.parameters.every(
@@ -52,10 +54,10 @@ function parameterFrom(text: string): Parameter {
   return { name: name!, optional: !!optional, ...(rest && { rest: true }) };
 }
 
-const isSame = (found: string, stated: string): boolean => found === stated;
-
 /** Tools shorten a name, number it, or put `_` before it. Any other difference is an edit. */
-function mayBeRenamed(found: string, stated: string): boolean {
-  const isNumbered = found.startsWith(stated) && /^[$_]?\d*$/.test(found.slice(stated.length));
-  return isNumbered || found.length <= 3 || found.startsWith("_");
+function mayBeRenamed(fn: AnyFunction, found: string, wanted: string, stated: readonly Parameter[]): boolean {
+  const isSwapped = stated.some(({ name }) => name === found);
+  const isNumbered = found.startsWith(wanted) && /^[$_]?\d*$/.test(found.slice(wanted.length));
+  if (!isSwapped && (isNumbered || isShort(found) || found.startsWith("_"))) return true;
+  return found.length <= 3 && isMinified(fn);
 }

@@ -1,15 +1,13 @@
 // Tells when a build tool may have changed the names of a function's parameters. In doubt the function is
 // refused: that is mended in one line, while a default that stands in for a lost input is never noticed.
-import { closureOf } from "../adapters/travel/closures.js";
 import { CellflowError } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import { hasSureNames } from "./declare.js";
+import { isMinified, isShort } from "./minified.js";
 import type { AnyFunction, ModuleFunction } from "./module.js";
-import { isCompact } from "./signature-text.js";
 import { declareSignature, signatureOf } from "./signature.js";
 
 const OWN_NAME = /^(?:async\s+)?function\b\s*\*?\s*([\w$]+)/;
-const isShort = (name: string): boolean => name.length > 0 && name.length <= 2;
 
 const renamingOf = (parameter: string): string =>
   `its parameter "${parameter}" looks renamed by a build tool. State the names with declareParameters(fn, [...]), take one destructured object, ({ a, b }), or load the source with loadModule().`;
@@ -32,10 +30,22 @@ function hasShortenedName({ name, fn }: ModuleFunction): boolean {
   return own !== name && isShort(own) && !hasSureNames(fn);
 }
 
-function looksMinified(fn: AnyFunction, names: readonly string[], isAmongShortened: boolean): boolean {
-  if (names.length === 0 || !names.every(isShort) || !(isAmongShortened || isCompact(fn))) return false;
-  // tsx takes out the spaces too, but what runs straight from TypeScript has not been minified.
-  return !/\.[cm]?tsx?($|\?)/.test(closureOf(fn)?.file ?? "");
+const looksMinified = (fn: AnyFunction, names: readonly string[], isAmongShortened: boolean): boolean =>
+  names.length > 0 && names.every(isShort) && isMinified(fn, isAmongShortened);
+
+/** Why the parameters of `fn`, which no module lists, cannot be matched with the names in `offered`. */
+export function renamingAmong(fn: AnyFunction, offered: readonly string[]): string | undefined {
+  const rest = signatureOf(fn).parameters.find((each) => each.rest)?.name;
+  const names = unsureNames(fn).filter((name) => name !== rest);
+  const suspect = suspectOf(fn, names, new Set(offered), isShort(fn.name));
+  return suspect && renamingOf(suspect);
+}
+
+function suspectOf(fn: AnyFunction, names: readonly string[], known: ReadonlySet<string>, isAmongShortened: boolean): string | undefined {
+  const numbered = names.find(
+    (name) => !known.has(name) && originalsOf(name, names).some((stem) => known.has(stem)),
+  );
+  return numbered ?? (looksMinified(fn, names, isAmongShortened) ? names[0] : undefined);
 }
 
 /** Marks those of one module's functions that look renamed. That is an error only once one is used as a node. */
@@ -43,11 +53,7 @@ export function distrustRenamedParameters(functions: readonly ModuleFunction[]):
   const listed = new Set(functions.map(({ name }) => name));
   const isAmongShortened = functions.some(hasShortenedName);
   for (const { fn } of functions) {
-    const names = unsureNames(fn);
-    const numbered = names.find(
-      (name) => !listed.has(name) && originalsOf(name, names).some((stem) => listed.has(stem)),
-    );
-    const suspect = numbered ?? (looksMinified(fn, names, isAmongShortened) ? names[0] : undefined);
+    const suspect = suspectOf(fn, unsureNames(fn), listed, isAmongShortened);
     if (suspect !== undefined) declareSignature(fn, { ...signatureOf(fn), problem: renamingOf(suspect) });
   }
 }
@@ -66,7 +72,7 @@ export function refuseRenamedParameters({ nodes, config }: Graph): (inputs?: obj
       if (name !== parameter || !names.includes(name)) continue;
       const refusal = () =>
         new CellflowError(`The parameters of "${node}" cannot be filled by name: ${renamingOf(name)}`);
-      if (role === "step" && looksMinified(fn, names, false)) throw refusal();
+      if (role === "step" && looksMinified(fn, names, isShort(fn.name))) throw refusal();
       if (nodes.has(name) || Object.hasOwn(config, name)) continue;
       const originals = originalsOf(name, names);
       if (originals.some((stem) => nodes.has(stem) || (optional && Object.hasOwn(config, stem))))

@@ -20,7 +20,7 @@ test("cellflow export writes a folder that the other commands take", async () =>
   const { code, stdout } = await run("export notes/report.ipynb flows/ --freeze");
   expect({ code, stdout }).toEqual({ code: 0, stdout: "Wrote flows/m.ts\nWrote flows/index.ts\n" });
   expect(readFileSync(join(project.directory, "flows/m.ts"), "utf8")).toContain("pipeOutput(step(_up))");
-  expect(await run("execute flows --output-vars cost")).toMatchObject({ code: 0, stdout: expect.stringContaining("7") });
+  expect(await run("execute flows --output-vars cost -i qty=3")).toMatchObject({ code: 0, stdout: expect.stringContaining("7") });
 });
 
 test("cellflow export fails, also in JSON, rather than replace the user's file", async () => {

@@ -20,7 +20,7 @@ export const FLOWS = {
   },
   variables: {
     cells: [
-      'let rate = 1; const seen = new Map<string, number>(); const { low, high } = { low: 1, high: 9 }; const frame = pl.DataFrame({ n: [1, 2] }); const unused = display;',
+      'let rate = 1; const seen = new Map<string, number>(); const { low, high } = { low: 1, high: 9 }; const frame = pl.DataFrame({ n: [1, 2] }); const unused = flow;',
       'rate = 2; seen.set("a", 1); const noise = Math.random(); enum Size { S = 1, L } class Box { constructor(readonly size: Size) {} }',
       "%%module m -i when=3\nfunction cost(rate: number, when: number) { return rate * when + low + high; }\nfunction kept(rate = 7) { return [rate, seen, noise, new Box(Size.L).size]; }\nfunction total(frame: pl.DataFrame) { return frame.getColumn('n').sum(); }\nfunction held(odd: unknown) { return odd; }\nfunction replaced(): number { throw new Error('never'); }",
       "const copied = cost + 1;",
@@ -71,7 +71,7 @@ function sales() { return pl.DataFrame({ units: [1, 2], cost: [3, 4] }); }
 function costed(sales: pl.DataFrame) { return sales; }
 const arrow = decorate((x: number) => x + 1, inject({ x: source("one") }));
 const short = decorate((two: number, one: number) => two - one, tag({ a: "b" }));
-function untyped(gap, { length } = "ab") { return gap + length; }`,
+function untyped(gap, listed) { return listed.map((n) => n + gap); }`,
     ],
   },
   imports: {
@@ -81,7 +81,7 @@ function untyped(gap, { length } = "ab") { return gap + length; }`,
       "%%module units\nexport const METRES = 1000;\nexport type Length = number;\nfunction km(): Length { return 2; }",
       '%%incr_cell_to_module parts 2\nfunction second(first: Word) { return text.shout(first) + basename("/a/b"); }',
       '%%incr_cell_to_module parts 1\nimport { shout, type Word } from "./lib/text.js";\nimport { METRES, type Length } from "./units";\n@pipeOutput(step(shout, { marks: 2 }))\nfunction first(km: Length) { return `${km * METRES} m`; }\nasync function late() { return (await import("./lib/text.js")).shout("x") + require("node:path").posix.sep; }',
-      "%%module effects\nconst table: number[] = [];\nfor (const n of [1, 2]) table.push(n);\nconst size = await Promise.resolve(table.length);\ndisplay(table);\nfunction rows() { return [table, size, units.km()]; }",
+      "%%module effects\nconst table: number[] = [];\nfor (const n of [1, 2]) table.push(n);\nconst size = await Promise.resolve(table.length);\nfunction rows() { return [table, size, units.km()]; }",
     ],
   },
 };

@@ -1,5 +1,6 @@
 // Hand-written modules, put through real build tools. Each gives its right value or is refused, never a wrong value.
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { minify } from "terser";
@@ -21,14 +22,15 @@ const AT_RISK = {
   optional: "export function base() { return 3; }\nexport function out(base = 0) { return base + 4; }",
   inputs: "export const out = (qty = 0, rate = 0) => qty + rate;",
   hiddenByConstant: "const rate = Date.now();\nexport const at = () => rate;\nexport function out(rate = 0) { return rate + 3; }",
-  oneLetter: "export function t() { return 9; }\nexport function e() { return 8; }\nexport function out(qty) { return qty + 4; }",
+  oneLetter: "export const a = () => 9, i = () => 8, u = () => 1;\nexport function out(qty) { return qty + 4; }",
   anonymous: 'export const out = c.decorate((qty = 0) => qty + 4, c.tag({ a: "b" }));',
   multiline: "export function out(qty = 0) { return qty + `a\n  b`.length - 1; }",
   step: "function _add(x, rate = 0) { return x + rate; }\nexport function out() { return 3; }\nc.decorate(out, c.pipeOutput(c.step(_add)));",
   mutation:
-    'export function rate() { return 4; }\nexport function out() { return 3; }\nexport function _add(x, rate = 0) { return x + rate; }\nc.decorate(_add, c.mutate("out"));',
+    'export function base() { return 4; }\nexport function out() { return 3; }\nexport function _add(x, base = 0) { return x + base; }\nc.decorate(_add, c.mutate("out"));',
   does: "function _minus(big, small) { return big - small + 6; }\nexport function out({ small, big }) {}\nc.decorate(out, c.does(_minus), c.inject({ big: c.source('rate'), small: c.source('qty') }));",
   doesByDefault: "function _add(qty = 0, ...others) { return qty * 2 + others[0] - 3; }\nexport function out({ rate, qty }) {}\nc.decorate(out, c.does(_add));",
+  doesBesideConstant: "const qty = Date.now();\nexport const at = () => qty;\nfunction _add(qty = 0, ...others) { return qty * 2 + others[0] - 3; }\nexport function out({ rate, qty }) {}\nc.decorate(out, c.does(_add));",
   subdag:
     "function _base() { return 3; }\nfunction _sum(base = 0, rate = 0) { return base + rate; }\nexport function out({ sum }) { return sum; }\nc.decorate(out, c.subdag({ base: _base, sum: _sum }));",
   innerHelper:
@@ -74,8 +76,7 @@ const sevens = (sources) => Object.fromEntries(Object.keys(sources).map((name) =
 
 test("every module is right as it was written", async () => {
   const sources = { ...SAFE, ...AT_RISK };
-  const { readFile } = await import("node:fs/promises");
-  expect(await outcomesAfter((entry) => readFile(entry), sources)).toEqual(sevens(sources));
+  expect(await outcomesAfter(readFileSync, sources)).toEqual(sevens(sources));
 });
 
 test.each(Object.entries(TOOLS))("after %s a module is right or refused", async (_, tool) => {
@@ -120,6 +121,7 @@ describe("declareParameters", () => {
     ["a parameter was renamed by hand", (price) => price, ["cost"]],
     ["two were swapped", (rate, cost) => cost / rate, ["cost", "rate"]],
     ["two short ones were swapped", (tax, qty) => qty / tax, ["qty", "tax"]],
+    ["two letters were swapped", (y, x) => x / y, ["x", "y"]],
     ["one was given a short name by hand", (fee) => fee, ["cost"]],
   ])("notices that %s", (_, fn, names) => {
     expect(() => declareParameters(fn, names)).toThrow(/Make the two agree/);

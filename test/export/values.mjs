@@ -1,12 +1,16 @@
 // Runs in the tests and, copied, beside the exports: so both sides are put into JSON in the same way.
 
+import { createHash } from "node:crypto";
+
+const digestOf = (series) => createHash("sha1").update(series.toFrame().rechunk().writeIPC()).digest("hex");
+
 /** A value as JSON that keeps what JSON alone would lose. */
 export function plain(value) {
   if (typeof value === "number") return Object.is(value, -0) ? "-0" : value.toPrecision(12);
   if (Object(value) !== value) return `${typeof value} ${String(value)}`;
   if (typeof value.getColumns === "function") return { columns: value.getColumns().map(plain) };
   if (typeof value.toFrame === "function") {
-    const values = value.length > 2000 ? String(value.toFrame().hashRows().sum()) : null;
+    const values = value.length > 2000 ? digestOf(value) : null;
     return { name: value.name, type: String(value.dtype), values: values ?? plain(value.toArray()) };
   }
   if (typeof value.toJSON === "function") return { json: JSON.stringify(value) };
