@@ -1,3 +1,4 @@
+import { CellflowError } from "../../src/errors.js";
 import { tracePlan } from "../../src/execution/plan.js";
 import { shortHash } from "../../src/hash.js";
 import { isolate } from "../../src/memory/isolate.js";
@@ -32,35 +33,45 @@ function lineageOf(name: string, flow: Flow, session: Session): string {
   return `${outputs.map(hashOf)}`;
 }
 
-/** The last flow in which the node was another computation, and when that flow was left. */
-function flowBeforeChange(name: string, session: Session): { flow?: Flow; at: number } {
-  const now = lineageOf(name, session.flow, session);
+/** The flows in which the node was another computation, latest first, and when each was left. */
+function* earlierFlows(name: string, session: Session): Generator<{ flow?: Flow; at: number }> {
+  const seen = new Set([lineageOf(name, session.flow, session)]);
   for (const { state, at } of session.history.trail.toReversed()) {
     const flow = deriveFlow(state);
-    if (!flow.graph.nodes.has(name)) return { at };
-    if (lineageOf(name, flow, session) !== now) return { flow, at };
+    if (!flow.graph.nodes.has(name)) return yield { at };
+    const known = seen.size;
+    if (seen.add(lineageOf(name, flow, session)).size > known) yield { flow, at };
   }
-  return { at: 0 };
+  yield { at: 0 };
 }
 
-async function sinceLastChange(name: string, session: Session): Promise<Comparison[]> {
+async function sinceLastChange(name: string, session: Session): Promise<Comparison[] | string> {
   const after = (await session.compute([name]))[name];
-  const { flow, at } = flowBeforeChange(name, session);
-  // A variable or a file may have changed the value since the flow last did.
   const last = stepsOf(session.flow.graph, name).at(-1);
   const previous = last && session.memory.dossierOf(last.identity).previous;
-  if (previous && previous.usedAt > at) {
-    const before =
-      previous.value instanceof RemoteValue ? await previous.value.fetch() : isolate(previous.value);
-    return [{ title: name, before, after }];
+  let title = name;
+  for (const { flow, at } of earlierFlows(name, session)) {
+    // A variable or a file may have changed the value since the flow last did.
+    if (previous && previous.usedAt > at) {
+      const { value } = previous;
+      return [{ title, after, before: value instanceof RemoteValue ? await value.fetch() : isolate(value) }];
+    }
+    if (!flow) break;
+    try {
+      return [{ title, after, before: (await session.compute([name], { isAside: true }, flow))[name] }];
+    } catch (error) {
+      if (!(error instanceof CellflowError)) throw error;
+      title = `${name}, against its last version that ran`;
+    }
   }
-  return flow
-    ? [{ title: name, after, before: (await session.compute([name], { isAside: true }, flow))[name] }]
-    : [];
+  return title === name
+    ? `${name} has not changed since it was defined.`
+    : `No earlier version of ${name} runs.`;
 }
 
-async function stepByStep(name: string, session: Session): Promise<Comparison[]> {
+async function stepByStep(name: string, session: Session): Promise<Comparison[] | string> {
   const steps = stepsOf(session.flow.graph, name);
+  if (steps.length < 2) return `${name} has no steps.`;
   const values = await session.compute(steps.map((step) => step.name));
   return steps.slice(1).map((step, index) => ({
     title: `${name}, step ${index + 1}: ${step.functionName}`,
@@ -86,10 +97,10 @@ export const diff: Magic = {
     const { diffBundle, diffChart, diffValues } = await import("../../src/diff/index.js");
     for (const name of requireNodes(words, session)) {
       const comparisons = await (flags.has("steps") ? stepByStep : sinceLastChange)(name, session);
-      if (comparisons.length === 0)
-        session.say(
-          flags.has("steps") ? `${name} has no steps.` : `${name} has not changed since it was defined.`,
-        );
+      if (typeof comparisons === "string") {
+        session.say(comparisons);
+        continue;
+      }
       for (const { title, before, after } of comparisons) {
         session.host.display(diffBundle(diffValues(before, after), title));
         if (flags.has("chart")) session.host.display(toBundle(diffChart(before, after)));

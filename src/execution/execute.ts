@@ -5,8 +5,8 @@ import { isolate } from "../memory/isolate.js";
 import type { Attempt, Held, Inquiry, Recollection } from "../memory/recollection.js";
 import { LostValue } from "../memory/entry.js";
 import type { Settled } from "../memory/settled.js";
-import { polarsHint } from "../polars/hints.js";
 import { RemoteValue, type LifecycleHooks, type NodeOutcome, type RunContext } from "./adapter.js";
+import { adviceFor } from "./advice.js";
 import { planFanOut, runPerItem, type FanOutPlan } from "./fan-out.js";
 import { planRun, type Plan, type RunRequest, type Source, type Step } from "./plan.js";
 
@@ -163,7 +163,7 @@ class Run {
         ? runPerItem(node, fanOut, args, (own) => this.call(node, own, attempt))
         : this.call(node, args, attempt);
     } catch (error) {
-      return this.fail(node, error, attempt, startedAt);
+      return this.fail(step, error, attempt, startedAt);
     }
     if (!isThenable(result)) return this.complete(step, result, attempt, startedAt);
 
@@ -171,7 +171,7 @@ class Run {
     void Promise.resolve(result)
       .then(
         (value) => this.complete(step, value, attempt, startedAt),
-        (error: unknown) => this.fail(node, error, attempt, startedAt),
+        (error: unknown) => this.fail(step, error, attempt, startedAt),
       )
       .catch((error: unknown) => (this.failure ??= { error }))
       .then(() => {
@@ -200,9 +200,16 @@ class Run {
     if (this.hooks.length > 0) this.report({ node: step.node, status: "computed", value, milliseconds });
   }
 
-  private fail(node: FlowNode, cause: unknown, attempt: Attempt | undefined, startedAt: number): void {
+  private fail(
+    { node, sources }: Step,
+    cause: unknown,
+    attempt: Attempt | undefined,
+    startedAt: number,
+  ): void {
     if (this.request.signal?.aborted) return;
-    const error = new NodeError(node.name, cause, { location: node.location, hint: polarsHint(cause) });
+    const args = sources.map((source) => this.heldBy(source)?.value);
+    const hint = adviceFor(cause, node, args, this.context.graph);
+    const error = new NodeError(node.name, cause, { location: node.location, hint });
     attempt?.fail(cause);
     this.failure ??= { error };
     this.report({ node, status: "failed", error, milliseconds: startedAt && performance.now() - startedAt });

@@ -1,6 +1,9 @@
 import { didYouMean, messageOf } from "../errors.js";
+import { isDataFrame } from "./kinds.js";
+import { columnNames } from "./native.js";
 
-type Hint = readonly [symptom: RegExp, advice: string | ((match: RegExpExecArray) => string | undefined)];
+type Advice = string | ((match: RegExpExecArray, nearby: readonly unknown[]) => string);
+type Hint = readonly [symptom: RegExp, advice: Advice];
 
 const HINTS: readonly Hint[] = [
   [
@@ -30,12 +33,15 @@ const HINTS: readonly Hint[] = [
     /unable to find column "(.*)"; valid columns: \[(.*)\]/,
     ([, name = "", valid = ""]) => {
       const columns = Array.from(valid.matchAll(/"((?:[^"\\]|\\.)*)"/g), ([, column = ""]) => column);
-      return didYouMean(name, columns).trim() || undefined;
+      return didYouMean(name, columns).trim() || `If "${name}" is meant as text, write pl.lit("${name}").`;
     },
   ],
   [
     /^not found: "(.*)" not found/,
-    ([, name]) => `The frame has no column "${name}". frame.columns lists them.`,
+    ([, name = ""], nearby) => {
+      const columns = nearby.filter(isDataFrame).flatMap(columnNames);
+      return `The frame has no column "${name}".${didYouMean(name, columns) || " frame.columns lists them."}`;
+    },
   ],
   [
     /arithmetic on string and numeric not allowed/,
@@ -53,12 +59,12 @@ const HINTS: readonly Hint[] = [
   ],
 ];
 
-/** What to do about an error of polars' whose own message does not say. */
-export function polarsHint(error: unknown): string | undefined {
+/** What to do about an error of polars' whose own message does not say. `nearby` are values that it may be about. */
+export function polarsHint(error: unknown, nearby: readonly unknown[] = []): string | undefined {
   const message = messageOf(error);
   for (const [symptom, advice] of HINTS) {
     const match = symptom.exec(message);
-    if (match) return typeof advice === "string" ? advice : advice(match);
+    if (match) return typeof advice === "string" ? advice : advice(match, nearby);
   }
   return undefined;
 }

@@ -79,6 +79,21 @@ test("%why follows a node's steps to the one that changed", async () => {
   expect(await notebook.text("%why x")).toMatch(/fresh.*because its code changed \(step 1\)$/);
 });
 
+test("%diff passes over versions that fail", async () => {
+  const notebook = new TestNotebook();
+  const broken = "function x() { throw new Error(); }";
+  await notebook.runAll(`%%module m\n${broken}`, "%%module m\nfunction x() { return 17; }");
+  expect(await notebook.text("%diff x")).toContain("No earlier version of x runs.");
+  await notebook.runAll("%%mutate x as a\nit.nope()", "%%mutate x as a\nit * 2");
+  expect(await notebook.text("%diff x")).toMatch(/against its last version that ran[^]*17[^]*34/);
+});
+
+test("a node that takes a function of its module for its value is told to add a parameter", async () => {
+  const notebook = new TestNotebook();
+  await notebook.run("%%module\nfunction rows() { return [1]; }\nfunction first() { return rows.at(0); }");
+  expect(await notebook.error("first")).toContain("add a parameter called rows");
+});
+
 test("switching a mutation off and on, undoing and redoing reuse the values from before", async () => {
   const notebook = await shop("total", '%%mutate price as double\nran("double"); it.mul(2)', "total");
   notebook.ran();

@@ -16,12 +16,20 @@ it.each<[string, () => unknown]>([
   ["collect it first", () => untyped(frame.lazy()).getColumn!("count")],
   ['Did you mean "count"', () => frame.select(pl.col("cuont"))],
   ['no column "z"', () => frame.getColumn("z")],
+  ['write pl.lit("zebra")', () => frame.filter(pl.col("text").eq("zebra"))],
   ["holds text", () => frame.select(pl.col("text").mul(2))],
   ["equally long", () => floats.add(pl.Series("y", [1, 2, 3]))],
   ["keep every digit", () => JSON.stringify(floats.cast(pl.UInt64).toArray())],
 ])("a node that fails in polars is told: %s", async (advice, mistake) => {
   const driver = new Builder().withModules({ mistake }).build();
   await expect(driver.execute(["mistake"])).rejects.toThrow(advice);
+});
+
+it("suggests a column of the node's arguments", async () => {
+  const driver = new Builder().withModules({ column: (data) => data.getColumn("cuont") }).build();
+  await expect(driver.execute(["column"], { inputs: { data: frame } })).rejects.toThrow(
+    'Did you mean "count"',
+  );
 });
 
 it("gives advice that works", () => {
