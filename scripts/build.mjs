@@ -1,9 +1,11 @@
-// Compiles the source into dist/, file for file. `--no-types` leaves out the declarations, which take longer.
+// Compiles the source into dist/, file for file, and packs what a kernel loads at its start.
+// `--no-types` leaves out the declarations, which take longer.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { pack } from "./packs.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
@@ -43,7 +45,7 @@ function publish(path, contents) {
 
 const sources = ["src", "magics", "kernel", "cli"].flatMap((layer) => filesIn(join(root, layer)));
 const isCompiled = (path) => path.endsWith(".ts") && !path.endsWith(".d.ts");
-const { outputFiles } = await build({
+const { outputFiles, metafile } = await build({
   absWorkingDir: root,
   entryPoints: sources.filter(isCompiled),
   outbase: root,
@@ -51,12 +53,24 @@ const { outputFiles } = await build({
   bundle: true,
   treeShaking: false,
   write: false,
+  metafile: true,
   format: "esm",
   platform: "node",
   target: "node20",
   charset: "utf8",
   plugins: [imports],
 });
+const modules = new Map(
+  outputFiles.map(({ path, text }) => {
+    const name = relative(dist, path).replaceAll("\\", "/");
+    return [name, { ...metafile.outputs[`dist/${name}`], text }];
+  }),
+);
+const texts = new Map([...modules].map(([name, { text }]) => [name, text]));
+const scripts = [...new Map([...texts, ...(await pack(modules))])].map(([name, text]) => ({
+  path: join(dist, name),
+  contents: Buffer.from(text),
+}));
 const assets = sources
   .filter((path) => !isCompiled(path))
   .map((path) => ({ path: join(dist, relative(root, path)), contents: readFileSync(path) }));
@@ -65,7 +79,7 @@ const licence = {
   contents: readFileSync(join(root, "node_modules/ts-blank-space/LICENSE")),
 };
 
-const published = [...outputFiles, ...assets, licence];
+const published = [...scripts, ...assets, licence];
 for (const { path, contents } of published) publish(path, contents);
 const wanted = new Set(published.flatMap(({ path }) => [path, path.replace(/\.js$/, ".d.ts")]));
 for (const path of filesIn(dist)) {
@@ -74,5 +88,8 @@ for (const path of filesIn(dist)) {
 
 if (!process.argv.includes("--no-types")) {
   const tsc = join(root, "node_modules/typescript/bin/tsc");
-  execFileSync(process.execPath, [tsc, "--emitDeclarationOnly", "--noCheck"], { cwd: root, stdio: "inherit" });
+  execFileSync(process.execPath, [tsc, "--emitDeclarationOnly", "--noCheck"], {
+    cwd: root,
+    stdio: "inherit",
+  });
 }

@@ -1,0 +1,98 @@
+// Node takes about a millisecond to load a module, and a kernel needs two hundred before its first result. So those
+// are joined into a few packs. Each leaves a stub that re-exports it, and there is still one copy of every module.
+import { posix } from "node:path";
+import { build, transform } from "esbuild";
+
+const RUNNER = "kernel/runner/runner.js";
+
+/** A pack takes the modules of its folder that its root imports, at any depth, and that no earlier pack took. */
+const PACKS = [
+  { path: "src/core.pack.js", root: RUNNER },
+  { path: "src/compiler.pack.js", root: "src/script/compile.js", except: "src/script/typescript.js" },
+  { path: "magics/notebook.pack.js", root: RUNNER },
+];
+
+/** The entries of threads. They take private copies of the modules in these folders, which share no state. */
+const THREADS = [
+  { path: RUNNER, copies: /^kernel\// },
+  { path: "kernel/server/worker.js", copies: /./ },
+];
+
+const isRelative = (specifier) => specifier.startsWith(".");
+const resolve = (importer, specifier) => posix.join(posix.dirname(importer), specifier);
+const specifierOf = (importer, path) => `./${posix.relative(posix.dirname(importer), path)}`;
+const packedName = (path, name) => `${path.replace(/^\w+\/|\.js$/g, "").replace(/\W/g, "_")}$${name}`;
+
+function importedBy(root, modules) {
+  const found = new Set([root]);
+  for (const importer of found) {
+    for (const { kind, path } of modules.get(importer).imports) {
+      if (kind === "import-statement" && isRelative(path)) found.add(resolve(importer, path));
+    }
+  }
+  return [...found];
+}
+
+/** The text of a module, with its own `import.meta.url` although it is part of `output`. */
+async function movedTo(output, path, text) {
+  if (!text.includes("import.meta")) return text;
+  const { code } = await transform(text, { define: { "import.meta.url": "ownUrl" }, charset: "utf8" });
+  return `const ownUrl = new URL("${specifierOf(output, path)}", import.meta.url).href;\n${code}`;
+}
+
+/** Joins `entry` and the modules that `textOf` gives a text for. Whatever else they import stays an import. */
+async function join(output, entry, textOf) {
+  const setup = (bundler) => {
+    bundler.onResolve({ filter: /./ }, ({ kind, path, importer, namespace }) => {
+      if (!isRelative(path)) return { path, external: true };
+      const target = resolve(namespace === "dist" ? importer : output, path);
+      return kind === "import-statement" && textOf(target) !== undefined
+        ? { path: target, namespace: "dist" }
+        : { path: specifierOf(output, target), external: true };
+    });
+    bundler.onLoad({ filter: /./ }, async ({ path }) => ({
+      contents: await movedTo(output, path, textOf(path)),
+    }));
+  };
+  const { outputFiles } = await build({
+    stdin: { contents: entry },
+    bundle: true,
+    write: false,
+    format: "esm",
+    platform: "node",
+    charset: "utf8",
+    plugins: [{ name: "dist", setup }],
+  });
+  return outputFiles[0].text;
+}
+
+/** Takes `{ text, imports, exports }` by path within dist/, and gives the files that are new or replaced. */
+export async function pack(modules) {
+  const stubs = new Map();
+  const joined = new Map();
+  for (const { path: output, root, except } of PACKS) {
+    const isFree = (path) =>
+      path.startsWith(`${posix.dirname(output)}/`) && path !== except && !stubs.has(path);
+    const members = new Set(importedBy(root, modules).filter(isFree));
+    const reExport = (path, from, rename) => {
+      const { text, exports } = modules.get(path);
+      if (/^export \* from/m.test(text))
+        throw new Error(`The kernel loads ${path}, so it has to name its exports.`);
+      const names = exports.map((name) => rename([name, packedName(path, name)]).join(" as "));
+      return `export { ${names.join(", ")} } from "${from}";\n`;
+    };
+    const entry = [...members].map((path) => reExport(path, specifierOf(output, path), (pair) => pair));
+    const textOf = (path) => (members.has(path) ? modules.get(path).text : stubs.get(path));
+    joined.set(output, await join(output, entry.join(""), textOf));
+    for (const path of members)
+      stubs.set(
+        path,
+        reExport(path, specifierOf(path, output), (pair) => pair.reverse()),
+      );
+  }
+  for (const { path: output, copies } of THREADS) {
+    const textOf = (path) => (copies.test(path) ? modules.get(path)?.text : stubs.get(path));
+    joined.set(output, await join(output, `export * from "${specifierOf(output, output)}";`, textOf));
+  }
+  return new Map([...joined, ...stubs]);
+}
