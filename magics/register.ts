@@ -2,6 +2,8 @@
 import type { BuilderParts } from "../src/driver/builder.js";
 import { CellflowError, didYouMean } from "../src/errors.js";
 import { nodesOfModule } from "../src/graph/queries.js";
+import { modifiersOf } from "../src/modifiers/decorate.js";
+import type { FlowModule } from "../src/modules/module.js";
 import { parameterAdvice } from "../src/script/notebook-scope.js";
 import type { Program } from "../src/script/program.js";
 import { compileModule, evaluateModule } from "./flow/evaluated-module.js";
@@ -88,7 +90,10 @@ export async function registerModule(session: Session, registration: Registratio
   await session.host.types?.reviewModule(module, home);
 
   const heading = [name, ...retirement.notes].join(", ");
-  const afterwords = before?.isEnabled === false ? ["enabled again"] : [];
+  const afterwords = [
+    ...(before?.isEnabled === false ? ["enabled again"] : []),
+    ...repeatsIn(evaluated.module),
+  ];
   const isUnchanged =
     before?.isEnabled &&
     retirement.notes.length === 0 &&
@@ -112,6 +117,17 @@ export async function registerModule(session: Session, registration: Registratio
     outcome,
     afterwords: ["run again unchanged, so its values are computed anew"],
   };
+}
+
+/** A function that was copied and not renamed would replace the first without a word. Mutators all apply. */
+function repeatsIn({ functions }: FlowModule): string[] {
+  const seen = new Set<string>();
+  const repeated = new Set<string>();
+  for (const { name, fn } of functions) {
+    if (modifiersOf(fn).some(({ stage }) => stage === "mutate")) continue;
+    (seen.has(name) ? repeated : seen).add(name);
+  }
+  return [...repeated].map((name) => `${name} is defined more than once, and the last one counts`);
 }
 
 function defaultName({ topFunctions }: Program): string {

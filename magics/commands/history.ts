@@ -22,7 +22,7 @@ function travel(call: Call, session: Session, verb: "undo" | "redo"): void {
     throw new CellflowError(
       available.length === 0
         ? `There is nothing to ${verb}.`
-        : `There is only ${counted(available.length, "change")} to ${verb}.`,
+        : `Only ${counted(available.length, "change")} can be ${verb}ne.`,
     );
   const flow = deriveFlow(state, session.flow);
   history.move(steps, session.memory.now);

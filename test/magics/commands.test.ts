@@ -94,6 +94,13 @@ test("a node that takes a function of its module for its value is told to add a 
   expect(await notebook.error("first")).toContain("add a parameter called rows");
 });
 
+test("a cell says when it defines a function twice", async () => {
+  const notebook = new TestNotebook();
+  const cell = "%%module\nfunction a() { return 1; }\nfunction a() { return 2; }";
+  expect(await notebook.text(cell)).toContain("a is defined more than once, and the last one counts");
+  expect(await notebook.run("a")).toBe(2);
+});
+
 test("switching a mutation off and on, undoing and redoing reuse the values from before", async () => {
   const notebook = await shop("total", '%%mutate price as double\nran("double"); it.mul(2)', "total");
   notebook.ran();
