@@ -98,11 +98,23 @@ function inNotebook(total, withFlow, withCalls) {
   return interleave({ rounds: 11 }, { ours, peer: turn(withCalls, `const summary = ${byHand(1)};`, /^$/) });
 }
 
+/** Hamilton's own hash of a frame would take minutes to fill the cache, which is not measured. It gets a quick one. */
+const WITH_CACHE = `
+import polars as pl
+from hamilton import driver
+from hamilton.caching import fingerprinting
+
+@fingerprinting.hash_value.register(pl.DataFrame)
+def _(frame, *args, **kwargs):
+    return str(frame.hash_rows().sum())
+
+cached = driver.Builder().with_cache()
+wanted = ["summary"]
+`;
+
 async function lastStepChanged(total, cellflow, python) {
   await python.run("%load_ext hamilton.plugins.jupyter_magic");
-  await python.run(
-    'from hamilton import driver\ncached = driver.Builder().with_cache()\nwanted = ["summary"]',
-  );
+  await python.run(WITH_CACHE);
   const turn = (kernel, flags, sourceOf) => async (round) => {
     const { ms, outputs } = await kernel.run(
       `%%cell_to_module flights ${flags} --show_results\n${sourceOf(round + 1)}`,
@@ -113,7 +125,7 @@ async function lastStepChanged(total, cellflow, python) {
   };
   const ours = turn(cellflow, "--execute summary", inTypeScript);
   return interleave(
-    { warmUps: 2, rounds: 7 },
+    { warmUps: 2, rounds: 5 },
     { ours, peer: turn(python, "--builder cached --execute wanted", inPython) },
   );
 }
