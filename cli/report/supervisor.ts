@@ -4,6 +4,7 @@ import { spawn, type StdioOptions } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { Worker } from "node:worker_threads";
 import { Exit, type ExitCode } from "../command.js";
 
 export const JSON_FORMAT = 1;
@@ -14,6 +15,12 @@ const REPORT_DESCRIPTOR = 3;
 /** The command that this process reports on, if it is such a child. Its own children are not. */
 export const supervisedCommand = process.env.CELLFLOW_REPORTS_ON;
 delete process.env.CELLFLOW_REPORTS_ON;
+
+// A parent that is killed cannot pass that on. A thread watches for it, since users' code may never yield.
+if (supervisedCommand !== undefined) {
+  const watch = `setInterval(() => process.ppid === ${process.ppid} || process.kill(process.pid, "SIGKILL"), 100)`;
+  new Worker(watch, { eval: true, execArgv: [] }).unref();
+}
 
 export function sendReport(jsonFor: (command: string) => string): void {
   if (supervisedCommand !== undefined) writeFileSync(REPORT_DESCRIPTOR, jsonFor(supervisedCommand));
