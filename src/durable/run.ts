@@ -20,7 +20,7 @@ const FORMAT = 1;
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 30_000;
 
-type Keep = (value: unknown, files: FileReads) => void;
+type Keep = (value: unknown, files: FileReads) => unknown;
 
 /** An adapter for one run. */
 export function durable(inner: GraphAdapter | undefined, options: DurableOptions): GraphAdapter {
@@ -42,8 +42,7 @@ export function durable(inner: GraphAdapter | undefined, options: DurableOptions
         value = await value;
       if (node.fanOut && !Array.isArray(value)) value = await itemsOf(value);
       if (keep && value instanceof RemoteValue) value = await fetched(value);
-      if (fileReads) keep?.(value, fileReads);
-      return value;
+      return keep && fileReads ? keep(value, fileReads) : value;
     } finally {
       stopRecording?.();
     }
@@ -109,11 +108,14 @@ class Checkpoints {
     }
   }
 
-  keep(node: FlowNode, key: string, value: unknown, files: FileReads): void {
+  /** Gives the value as a resumed run will find it: a frame's version depends on its layout, which storing changes. */
+  keep(node: FlowNode, key: string, value: unknown, files: FileReads): unknown {
     const facts = { version: key, milliseconds: 0, files: [...files] };
-    if (node.cache !== "disable" && this.store.write(key, facts, value)) return;
+    if (node.cache !== "disable" && this.store.write(key, facts, value))
+      return (this.find(key) ?? { value }).value;
     this.values.noteMaker(value, key);
     if (node.cache !== "disable") this.warn(node, "its value could not be stored");
+    return value;
   }
 
   private warn(node: FlowNode, reason: string): undefined {

@@ -1,12 +1,22 @@
 // Names for code and values that are the same in every process, and differ whenever the thing does.
+import type { DataFrame } from "nodejs-polars";
 import { pack } from "../adapters/travel/pack.js";
 import type { FlowNode } from "../graph/node.js";
 import { shortHash } from "../hash.js";
 import { digest } from "../memory/digest.js";
 import { Fingerprints } from "../memory/fingerprints.js";
+import { copyDeep } from "../memory/isolate.js";
+import type { Shape } from "../memory/shape.js";
+import { nativeOf } from "../polars/native.js";
 
 const packedHash = (value: unknown): Promise<string | undefined> =>
   pack(value).then(shortHash, () => undefined);
+
+/** A digest gives up on a very large frame, with a name that no other process would give it. */
+const hashFrame = (part: object, shape: Shape): object | undefined =>
+  shape === "frame" || shape === "series"
+    ? { [`\0${shape}`]: shortHash(nativeOf(part as DataFrame).serialize("bincode")) }
+    : undefined;
 
 /** Undefined for a node of which that cannot be told. Call it before any runs, since nodes may change variables. */
 export async function codeVersions(nodes: readonly FlowNode[]): Promise<Map<FlowNode, string | undefined>> {
@@ -30,7 +40,7 @@ export class ValueVersions {
   }
 
   async of(value: unknown): Promise<string | undefined> {
-    const content = digest(value);
+    const content = digest(copyDeep(value, hashFrame));
     if (content && content.functions.length + content.opaques.length === 0) return content.hash;
     return (await packedHash(value)) ?? this.made.get(value as object);
   }

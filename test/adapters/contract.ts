@@ -33,7 +33,12 @@ import { threadId } from "node:worker_threads";
 const ran = (name: string) => appendFileSync("ran.txt", name + " ");
 const place = () => process.pid + "/" + threadId;`;
 
-export function contract(name: string, start: () => Promise<Session>): void {
+/** `more` adds tests that need the same running adapter. */
+export function contract(
+  name: string,
+  start: () => Promise<Session>,
+  more?: (session: () => Session) => void,
+): void {
   const isLocal = name === "local";
   let session: Session;
   const run = (...cells: string[]) => runAll(session, ...cells);
@@ -263,6 +268,8 @@ export function contract(name: string, start: () => Promise<Session>): void {
     expect((await session.run("takes")).error).toMatch(/"registry" cannot travel/);
     expect(await value("fine")).toBe(2);
   });
+
+  more?.(() => session);
 
   it("keeps large values in the disk cache, and computes again what stayed with another adapter", async () => {
     await define(

@@ -13,6 +13,7 @@ function project(source: string, adapter: GraphAdapter = { checkInput: () => tru
   onTestFinished(() => warn.mockRestore());
   const prelude = `
     import { appendFileSync, readFileSync } from "node:fs";
+    import pl from "nodejs-polars";
     import { cache, decorate, read } from "cellflow";
     const _path = (name: string) => ${JSON.stringify(folder)} + "/" + name;
     const _ran = (name: string) => appendFileSync(_path("ran.txt"), name + " ");
@@ -76,6 +77,19 @@ test("a value that cannot or may not be stored is made again, and what follows f
   await run("answer");
   expect(await run("answer")).toEqual([42, "connection secret"]);
   expect(warnings()).toContain('Node "connection" has no checkpoint and will run again');
+});
+
+test("what follows from a frame is not computed again, whatever the frame's layout or size", async () => {
+  const { run } = project(`
+    const _part = () => pl.DataFrame({ n: [3, null, 1], s: ["a text that is not short", null, "b"] });
+    export function pieces() { return pl.concat([_part(), _part()], { rechunk: false }).slice(1, 4); }
+    export function sorted() { return _part().sort("n").withColumn(pl.col("s").cast(pl.Categorical)); }
+    export function large() { return pl.Series("x", new Float64Array(8_500_000)); }
+    export function rows(pieces, sorted, large) { _ran("rows"); return pieces.height + sorted.height + large.length; }`);
+  expect([await run("rows"), await run("rows")]).toEqual([
+    [8_500_007, "rows"],
+    [8_500_007, ""],
+  ]);
 });
 
 test("a damaged checkpoint is reported and computed again", async () => {

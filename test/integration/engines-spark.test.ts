@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { eventually, runAll, valueOf } from "../adapters/contract.js";
 import type { Session } from "../kernel/session.js";
-import { publicListeners, startIsolated, watchProcesses } from "./engines/isolated.js";
+import { listeners, startIsolated, watchProcesses } from "./engines/isolated.js";
 
 const ROWS = 30_000;
 
@@ -47,7 +47,7 @@ beforeAll(async () => {
 });
 afterAll(() => session?.stop());
 
-it("listens on loopback alone", () => expect(publicListeners(session)).toEqual([]));
+it("listens on loopback alone", () => expect(listeners(session)).toEqual(["loopback"]));
 
 it("gives row-wise functions their partitions, and every other function its whole column", async () => {
   await define(`${SALES}
@@ -136,7 +136,10 @@ it("remembers tables through a mutation, and survives the death of a worker", as
       return n.add(1);
     }`);
   const sum = (ROWS * (ROWS + 1)) / 2;
-  expect(await run("next.sum()")).toMatchObject({ text: String(sum), stdout: expect.stringContaining("ran") });
+  expect(await run("next.sum()")).toMatchObject({
+    text: String(sum),
+    stdout: expect.stringContaining("ran"),
+  });
   expect(existsSync(path("died"))).toBe(true);
   await run("%%mutate next as doubled\nit.mul(2)");
   expect(await run("next.sum()")).toMatchObject({ text: String(sum * 2), stdout: "" });

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+import socket
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Generic, TypeVar
+from urllib.parse import urlsplit
 
 from cellflow_worker import Header, Outcome, Runtime, WorkerError, write_message
 
@@ -61,6 +63,8 @@ class Engine(ABC, Generic[Held]):
         self.driver = driver
         self.runtime: Runtime = (settings["node"], settings["sidecar"])
         self.address: str | None = settings.get("address")
+        if self.address:
+            require_listener(self.address)
         self.workers: int = settings["workers"]
         self.values: dict[int, Held] = {}
         self.bundles: dict[str, object] = {}
@@ -99,6 +103,17 @@ class Engine(ABC, Generic[Held]):
             return {"report": report, "size": size}, [] if blob is None else [blob]
 
         self.driver.answer(request, work)
+
+
+def require_listener(address: str) -> None:
+    """The engines would try a mistyped address for minutes. One that is no host and port is left to them."""
+    try:
+        parts = urlsplit(address if "://" in address else f"//{address}")
+        host, port = parts.hostname, parts.port
+    except ValueError:
+        return
+    if host and port and "," not in address and parts.scheme in ("", "tcp", "tls", "ray", "spark"):
+        socket.create_connection((host, port), CONNECT_SECONDS).close()
 
 
 def counted(count: int, noun: str) -> str:

@@ -15,15 +15,18 @@ os.execvp(sys.argv[1], sys.argv[1:])`;
 /** Goes before a command. */
 export const ISOLATED = ["unshare", "--map-root-user", "--net", "python3", "-c", LOOPBACK_UP];
 
-export function startIsolated(wrapper: readonly string[] = []): Promise<Session> {
+export const ENVIRONMENT = { ...process.env, CELLFLOW_ENGINES: ENGINES, CELLFLOW_PYTHON: "" };
+
+export function startIsolated(): Promise<Session> {
   const spec = builtKernelSpec();
-  const env = { ...process.env, CELLFLOW_ENGINES: ENGINES, CELLFLOW_PYTHON: "" };
-  return startSession({ env, spec: { ...spec, argv: [...ISOLATED, ...wrapper, ...spec.argv] } });
+  return startSession({ env: ENVIRONMENT, spec: { ...spec, argv: [...ISOLATED, ...spec.argv] } });
 }
 
-/** Gives a function that lists the command lines of the processes in the kernel's namespace, by their ids. */
-export function watchProcesses({ kernel }: Session): () => Map<number, string> {
-  const namespace = readlinkSync(`/proc/${kernel.process.pid}/ns/net`);
+/** Gives a function that lists the command lines of the processes in that one's namespace, by their ids. */
+export function watchProcesses(member: Session | number): () => Map<number, string> {
+  const namespace = readlinkSync(
+    `/proc/${typeof member === "number" ? member : member.kernel.process.pid}/ns/net`,
+  );
   const describe = (id: string): [number, string][] => {
     try {
       const isOurs = readlinkSync(`/proc/${id}/ns/net`) === namespace;
@@ -40,13 +43,27 @@ export function watchProcesses({ kernel }: Session): () => Map<number, string> {
     );
 }
 
-/** The TCP sockets that listen in the kernel's namespace on any address but loopback. */
-export function publicListeners({ kernel }: Session): string[] {
-  const rows = ["tcp", "tcp6"].flatMap((table) =>
-    readFileSync(`/proc/${kernel.process.pid}/net/${table}`, "utf8").split("\n"),
-  );
-  const addresses = rows
+/** Where the processes in the kernel's namespace listen for TCP: "loopback", or an address as Linux writes it. */
+export function listeners(session: Session): string[] {
+  const sockets = new Set([...watchProcesses(session)().keys()].flatMap(openFiles));
+  const addresses = ["tcp", "tcp6"]
+    .flatMap((table) => readFileSync(`/proc/${session.kernel.process.pid}/net/${table}`, "utf8").split("\n"))
     .map((row) => row.trim().split(/\s+/))
-    .flatMap(([, address, , state]) => (state === "0A" ? [address!] : []));
-  return addresses.filter((address) => !/(0100007F|^0{24}01000000):/.test(address));
+    .filter((fields) => fields[3] === "0A" && sockets.has(`socket:[${fields[9]}]`))
+    .map(([, address]) => (/(0100007F|^0{24}01000000):/.test(address!) ? "loopback" : address!));
+  return [...new Set(addresses)];
 }
+
+/** Processes end, and files close, while they are looked at. */
+function unlessGone(look: () => string[]): string[] {
+  try {
+    return look();
+  } catch {
+    return [];
+  }
+}
+
+const openFiles = (id: number): string[] =>
+  unlessGone(() => readdirSync(`/proc/${id}/fd`)).flatMap((fd) =>
+    unlessGone(() => [readlinkSync(`/proc/${id}/fd/${fd}`)]),
+  );
