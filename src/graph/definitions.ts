@@ -11,6 +11,7 @@ import { mutatorsOf, type Mutator } from "./mutators.js";
 import type { FlowNode } from "./node.js";
 import { runPipeline, type Amendment, type Expansion } from "./pipeline.js";
 import { nodeNameOf, resolveModifiers, variantsOf } from "./resolve.js";
+import { refuseTooManyNodes } from "./size-limit.js";
 
 /** One function under one config. */
 export interface Definition extends Expansion {
@@ -48,6 +49,7 @@ export function definitionsOf(module: FlowModule, config: Config): ModuleDefinit
   const stillHolds = ({ reads }: Definition) => !reads || reads.holdFor(config);
   if (before?.configured.every(stillHolds)) return before;
 
+  refuseTooManyNodes(module.functions.length);
   const kept = new Map(
     [...(before?.definitions ?? NONE), ...(before?.mutating ?? NONE)]
       .filter(stillHolds)
@@ -56,10 +58,12 @@ export function definitionsOf(module: FlowModule, config: Config): ModuleDefinit
   const definitions = new Map<string, Definition>();
   const mutating: Definition[] = [];
   const repeats = new Map<string, number>();
+  let nodeCount = 0;
   for (const entry of lastOfEachName(module.functions)) {
     const repeat = modifiersOf(entry.fn).length === 0 ? 0 : (repeats.get(entry.name) ?? 0);
     const known = kept.get(entry.fn);
     const definition = known?.functionName === entry.name ? known : define(entry, module, config, repeat);
+    refuseTooManyNodes((nodeCount += definition?.nodes.length ?? 0));
     if (definition?.mutators) {
       mutating.push(definition);
       repeats.set(entry.name, repeat + 1);

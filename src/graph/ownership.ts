@@ -3,6 +3,7 @@ import type { AnyFunction } from "../modules/module.js";
 import type { Definition } from "./definitions.js";
 import type { Shadowing } from "./graph.js";
 import type { FlowNode } from "./node.js";
+import { refuseTooManyNodes } from "./size-limit.js";
 
 /** Which function defines each node, once variants are chosen and later modules have shadowed earlier ones. */
 export class Ownership {
@@ -21,6 +22,7 @@ export class Ownership {
     private readonly mayShadow: boolean,
   ) {
     this.live = chosen(sources.flat());
+    refuseTooManyNodes(this.live.reduce((count, { nodes }) => count + nodes.length, 0));
     const losses: { name: string; loser: Definition; winner: Definition }[] = [];
     for (const winner of this.live) {
       for (const { name } of winner.nodes) {

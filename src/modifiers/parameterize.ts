@@ -1,5 +1,6 @@
 import { CellflowError } from "../errors.js";
 import type { FlowNode } from "../graph/node.js";
+import { refuseTooManyNodes } from "../graph/size-limit.js";
 import { describe, expectName, expectObject } from "./arguments.js";
 import { bindingOf, parametersOf } from "./bind.js";
 import { source, value, type Binding, type Bindings } from "./bindings.js";
@@ -43,7 +44,9 @@ function fromEntries(
   convert: (given: unknown) => Parameterization,
 ): Modifier {
   return orMisuse(name, () => {
-    const entries = Object.entries(expectObject(outputs, "the outputs")).map(
+    const listed = expectObject(outputs, "the outputs");
+    refuseTooManyNodes(Object.keys(listed).length);
+    const entries = Object.entries(listed).map(
       ([output, given]) => [expectName(output, "an output"), convert(given)] as const,
     );
     return { ...multiply(name, () => entries), outputs: entries.map(([output]) => output) };
