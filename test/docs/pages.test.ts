@@ -1,24 +1,17 @@
 // In each page the `ts` blocks are the cells of one notebook. A last line `expression // => TEXT` states the result,
 // `ts error` has to fail, and a block marked `file=NAME` is written to that file.
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { startSession } from "../kernel/session.js";
+import { blocksOf, read, ROOT } from "./blocks.js";
 import { magicsPage } from "./magics-page.js";
 
-const ROOT = join(import.meta.dirname, "../..");
 const PAGES = [
   "README.md",
   ...readdirSync(join(ROOT, "docs")).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
 ];
-const read = (page) => readFileSync(join(ROOT, page), "utf8");
 
-const blocksOf = (page) =>
-  [...read(page).matchAll(/^```(\w*) ?(.*)\n([^]*?)^```$/gm)].map(([, language, note, code]) => ({
-    language,
-    note,
-    code,
-  }));
 const anchorsOf = (page) =>
   [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
     title

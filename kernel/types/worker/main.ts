@@ -1,10 +1,14 @@
 // The language service's thread.
+import { Session } from "node:inspector";
 import { parentPort, workerData } from "node:worker_threads";
 import { messageOf } from "../../../src/errors.js";
 import type { Questions, Reply, Request, ServiceData } from "../protocol.js";
 import { check } from "./check.js";
 import { Project } from "./project.js";
 import { complete, describe } from "./queries.js";
+
+/** Long enough not to fall between two keystrokes. */
+const TIDY_AFTER_MS = 2000;
 
 const project = new Project(workerData as ServiceData);
 
@@ -15,6 +19,15 @@ function answer({ question, subject, sources }: Request): unknown {
   return (question === "complete" ? complete : describe)(project, source, offset);
 }
 
+/** V8 keeps the pages of a heap that has stopped growing, unless it is told that memory is short. */
+function giveMemoryBack(): void {
+  const inspector = new Session();
+  inspector.connect();
+  inspector.post("HeapProfiler.collectGarbage", () => setImmediate(() => inspector.disconnect()));
+}
+
+let tidying: NodeJS.Timeout | undefined;
+
 parentPort?.on("message", (request: Request) => {
   let reply: Reply;
   try {
@@ -23,4 +36,6 @@ parentPort?.on("message", (request: Request) => {
     reply = { failure: messageOf(error) };
   }
   parentPort?.postMessage(reply);
+  clearTimeout(tidying);
+  tidying = setTimeout(giveMemoryBack, TIDY_AFTER_MS);
 });

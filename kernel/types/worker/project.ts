@@ -16,6 +16,7 @@ const DECLARED = new Map([
 ]);
 /** As when they run, these come from cellflow's own folder, whatever the notebook's holds. */
 const OWN_PACKAGE = /^(cellflow|nodejs-polars)(\/|$)/;
+const NAMES_LIBRARY = /["'](cellflow|nodejs-polars)\b/;
 /** cellflow's internals name these. No cell needs their types, which are large. */
 const LEFT_OUT = /^(typescript|acorn|vega|vega-lite|zeromq)$/;
 
@@ -49,6 +50,8 @@ export class Project {
   #rootText = "";
   #files = new Map<string, Translation>();
   #version = 0;
+  /** The types of cellflow and polars load when a cell first needs them, and then stay. */
+  #hasLibrary = false;
   readonly #resolutions = new Map<string, ts.ResolvedModuleWithFailedLookupLocations>();
 
   constructor(data: ServiceData) {
@@ -60,7 +63,7 @@ export class Project {
     this.service = ts.createLanguageService({
       getCompilationSettings: () => OPTIONS,
       getProjectVersion: () => String(this.#version),
-      getScriptFileNames: () => [CELLS, this.#root],
+      getScriptFileNames: () => [this.#root],
       getScriptVersion: (path) => this.#versionOf(path),
       getScriptSnapshot(path) {
         const text = read(path);
@@ -111,7 +114,9 @@ export class Project {
       files.set(path, isSame ? known : translate(source, this.#data.modifierNames));
     }
     this.#files = files;
-    this.#rootText = sources.map(({ id }) => `import "${specifierOf(id)}";`).join("\n");
+    this.#hasLibrary ||= [...files.values()].some(({ text }) => NAMES_LIBRARY.test(text));
+    const imported = [...(this.#hasLibrary ? [AT_HAND] : []), ...sources.map(({ id }) => specifierOf(id))];
+    this.#rootText = imported.map((specifier) => `import "${specifier}";`).join("\n");
     this.#version++;
   }
 

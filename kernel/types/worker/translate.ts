@@ -95,7 +95,8 @@ function headerOf({ links }: SourceText, file: ts.SourceFile): string {
   });
   const exported = exportedNames(file);
   const own = [...new Set([...values, ...types])].filter((name) => name !== "" && !exported.has(name));
-  return `${statements.join("\n")}\nimport { modifiers as ƒmodifiers } from "${AT_HAND}";\nexport { ${own.join(", ")} };\n`;
+  if (file.text.includes("@")) statements.push(`import { modifiers as ƒmodifiers } from "${AT_HAND}";`);
+  return `${statements.join("\n")}\nexport { ${own.join(", ")} };\n`;
 }
 
 function exportedNames(file: ts.SourceFile): Set<string> {

@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { blocksOf } from "../../docs/blocks.js";
 import { startTypedSession, type TypedSession } from "./session.js";
 
 let session: TypedSession;
@@ -235,4 +236,13 @@ describe("%typecheck", () => {
   it("suggests the nearest mode", async () => {
     expect((await session.run("%typecheck strikt")).error).toContain('Did you mean "strict"?');
   });
+});
+
+it("gives the warnings that the manual shows", async () => {
+  const fresh = await startTypedSession();
+  onTestFinished(() => fresh.stop());
+  const blocks = blocksOf("docs/types.md");
+  const cells = blocks.filter(({ language, note }) => language === "ts" && !note).map(({ code }) => code);
+  const shown = blocks.filter(({ language }) => language === "text").map(({ code }) => code.trim());
+  expect((await fresh.warnings(...cells)).map(({ text }) => text)).toEqual(shown);
 });
