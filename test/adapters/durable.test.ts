@@ -82,7 +82,7 @@ test("a value that cannot or may not be stored is made again, and what follows f
 test("what follows from a frame is not computed again, whatever the frame's layout or size", async () => {
   const { run } = project(`
     const _part = () => pl.DataFrame({ n: [3, null, 1], s: ["a text that is not short", null, "b"] });
-    export function pieces() { return pl.concat([_part(), _part()], { rechunk: false }).slice(1, 4); }
+    export function pieces() { return pl.concat([_part(), _part()], { how: "vertical", rechunk: false }).slice(1, 4); }
     export function sorted() { return _part().sort("n").withColumn(pl.col("s").cast(pl.Categorical)); }
     export function large() { return pl.Series("x", new Float64Array(8_500_000)); }
     export function rows(pieces, sorted, large) { _ran("rows"); return pieces.height + sorted.height + large.length; }`);

@@ -1,4 +1,5 @@
 // Clusters that were started by other means. The kernel starts their processes only so that they share its namespace.
+// Spark is not among them: its standalone master and workers have no switch for their dashboards.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
@@ -7,11 +8,6 @@ import { ENGINES, listeners, startIsolated, watchProcesses } from "./engines/iso
 
 const bin = (engine: string, name: string) => join(ENGINES, engine, "bin", name);
 const DASK_QUIET = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0".split(" ");
-const sparkDaemon = (kind: string, ...args: string[]) => [
-  bin("spark", "spark-class"),
-  `org.apache.spark.deploy.${kind}`,
-  ...["--host", "127.0.0.1", ...args],
-];
 
 const CLUSTERS = {
   dask: (folder: string) => ({
@@ -26,20 +22,6 @@ const CLUSTERS = {
     commands: [[bin("ray", "python"), "-B", join(import.meta.dirname, "engines/ray_head.py"), folder]],
     env: { RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER: "0" },
     ready: /^address (\S+) /m,
-  }),
-  spark: (folder: string) => ({
-    commands: [
-      sparkDaemon("master.Master", "--port", "7077"),
-      sparkDaemon("worker.Worker", "--cores", "2", "--work-dir", folder, "spark://127.0.0.1:7077"),
-    ],
-    env: {
-      SPARK_LOCAL_IP: "127.0.0.1",
-      SPARK_LOCAL_DIRS: folder,
-      SPARK_MASTER_OPTS: "-Dspark.master.rest.enabled=false",
-      PYSPARK_PYTHON: bin("spark", "python"),
-      PYSPARK_DRIVER_PYTHON: bin("spark", "python"),
-    },
-    ready: /Successfully registered with master (\S+)/,
   }),
 };
 

@@ -1,21 +1,9 @@
-// Engines run in a network namespace that has only loopback, so that no test can reach beyond this machine.
-// The namespace also tells which processes a test started.
+// A kernel in a network namespace of its own, which also tells which processes a test started.
 import { readdirSync, readFileSync, readlinkSync } from "node:fs";
-import { fileURLToPath } from "node:url";
 import { builtKernelSpec, startSession, type Session } from "../../kernel/session.js";
+import { ENGINES, ENVIRONMENT, ISOLATED } from "./namespace.mjs";
 
-export const ENGINES = fileURLToPath(new URL("../../../.venv-engines", import.meta.url));
-
-const LOOPBACK_UP = `
-import fcntl, os, socket, struct, sys
-SIOCSIFFLAGS, IFF_UP = 0x8914, 1
-fcntl.ioctl(socket.socket(), SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", IFF_UP))
-os.execvp(sys.argv[1], sys.argv[1:])`;
-
-/** Goes before a command. */
-export const ISOLATED = ["unshare", "--map-root-user", "--net", "python3", "-c", LOOPBACK_UP];
-
-export const ENVIRONMENT = { ...process.env, CELLFLOW_ENGINES: ENGINES, CELLFLOW_PYTHON: "" };
+export { ENGINES, ENVIRONMENT, ISOLATED };
 
 export function startIsolated(): Promise<Session> {
   const spec = builtKernelSpec();
