@@ -20,7 +20,9 @@ export function checkerFor(paths: readonly string[]): (texts: readonly string[])
     module: ts.ModuleKind.Preserve,
     types: ["node"],
     typeRoots: [join(resolve("@types/node/package.json"), "../..")],
-    paths: Object.fromEntries(["cellflow", "nodejs-polars"].map((name) => [name, [resolve(name).replace(/js$/, "d.ts")]])),
+    paths: Object.fromEntries(
+      ["cellflow", "nodejs-polars"].map((name) => [name, [resolve(name).replace(/js$/, "d.ts")]]),
+    ),
   };
   let current: readonly string[] = [];
   const read = (path: string) =>

@@ -42,6 +42,8 @@ export interface Piece {
   isExported?: boolean;
   /** The origin in whose file it goes, if not its own. */
   home?: Origin;
+  /** The function that it should stand above, if it would come later. */
+  above?: Piece;
 }
 
 export const mentionsIn = (code: Code): Mention[] => code.filter((part) => typeof part !== "string");

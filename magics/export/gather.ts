@@ -54,7 +54,9 @@ export async function gather(
     if (!piece) continue;
     piece.code = [...piece.code, ...functions.statedNames(written)];
     piece.isExported ||= written.key !== undefined && !written.key.startsWith("_") && !written.isMutator;
-    if (written.beside) piece.home = written.beside.origin;
+    if (!written.beside) continue;
+    piece.home = written.beside.origin;
+    piece.above = written.beside.name.pieces()[0];
   }
   return { pieces, functions: [...reached] };
 }

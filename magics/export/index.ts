@@ -111,7 +111,9 @@ async function write(session: Session, request: Request, options: ExportOptions)
   const home = realPath(session.evaluator.directory);
   const data = directory === home ? [] : [...new Set(texts.flatMap((text) => dataFilesIn(text, home)))];
   if (data.length > 0)
-    notes.push(`The flow names ${listed(data, 4)}, which it will look for from the working directory of the program that runs it.`);
+    notes.push(
+      `The flow names ${listed(data, 4)}, which it will look for from the working directory of the program that runs it.`,
+    );
   const removed = [];
   for (const { path, isEdited } of gone) {
     if (isEdited)

@@ -2,9 +2,14 @@
 import { mentionsIn, reachedFrom, type Piece } from "./code.js";
 
 const rankOf = ({ origin }: Piece) => origin?.rank ?? -1;
+const asWritten = (a: Piece, b: Piece) => rankOf(a) - rankOf(b) || a.position - b.position;
+const anchorOf = (piece: Piece) => (piece.above && asWritten(piece.above, piece) < 0 ? piece.above : piece);
+const isMoved = (piece: Piece) => +(anchorOf(piece) !== piece);
 
 export function inOrder(pieces: readonly Piece[]): Piece[] {
-  const sorted = pieces.toSorted((a, b) => rankOf(a) - rankOf(b) || a.position - b.position);
+  const sorted = pieces.toSorted(
+    (a, b) => asWritten(anchorOf(a), anchorOf(b)) || isMoved(b) - isMoved(a) || asWritten(a, b),
+  );
   const here = new Set(sorted);
   const placed = new Set<Piece>();
   const started = new Set<Piece>();

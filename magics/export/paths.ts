@@ -22,7 +22,9 @@ export function rebased(specifier: string, from: string, to: string): string {
 /** The text names a module that is imported or required. */
 export function isSpecifier({ parent }: ts.StringLiteralLike): boolean {
   if (ts.isCallExpression(parent)) return /^(import|require)$/.test(parent.expression.getText());
-  return ts.isImportDeclaration(parent) || ts.isExportDeclaration(parent) || ts.isImportTypeNode(parent.parent);
+  return (
+    ts.isImportDeclaration(parent) || ts.isExportDeclaration(parent) || ts.isImportTypeNode(parent.parent)
+  );
 }
 
 /** The texts in `code`, imports aside, that are relative paths of files in `directory`. */

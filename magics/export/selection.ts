@@ -3,7 +3,7 @@ import { definitionsOf, type Definition } from "../../src/graph/definitions.js";
 import { namespacesOf, Ownership } from "../../src/graph/ownership.js";
 import { eager, type Code, type Name, type Piece } from "./code.js";
 import type { Declarations } from "./declarations.js";
-import type { Written } from "./functions.js";
+import { isSyntax, type Written } from "./functions.js";
 import type { Origin } from "./origin.js";
 
 export interface Selected {
@@ -30,6 +30,9 @@ export function selectFunctions(declarations: Declarations, origins: readonly Or
       rivals.set(definition.name, [...(rivals.get(definition.name) ?? []), { definition, place }]);
   });
   const leaveOut = leavingOut(declarations);
+  const conditions = new Map(
+    origins.flatMap((origin) => functions.of(origin)).map((written) => [written.fn, conditionsOf(written)]),
+  );
 
   const selected = origins.flatMap((origin, place) => {
     const { definitions, mutating } = yielded[place]!;
@@ -49,8 +52,12 @@ export function selectFunctions(declarations: Declarations, origins: readonly Or
         written.modifiers.unshift(modifier);
         return [{ written, definition, isAmended: true }];
       };
-      if (!live.has(definition))
-        return isReplaced && definition.outputs.length === 0 ? [] : [{ written, definition }];
+      if (!live.has(definition)) {
+        // It would be shadowed under any config that chose it.
+        const isRepeated = later.some((each) => conditions.get(each.fn) === conditions.get(definition.fn));
+        const isLost = (isReplaced || isRepeated) && definition.outputs.every((each) => each === name);
+        return isLost ? [] : [{ written, definition }];
+      }
       // Only under some config does a later variant shadow it.
       const isSimple = !variant && definition.outputs.join() === name && !name.includes("__");
       const isConditional = (each: Definition) =>
@@ -72,6 +79,15 @@ export function selectFunctions(declarations: Declarations, origins: readonly Or
   });
   giveKeys(selected, declarations);
   return selected;
+}
+
+/** Equal for two functions that are chosen under the same config, as far as their text can show that. */
+function conditionsOf(written: Written): unknown {
+  const own = written.modifiers.filter(isSyntax).filter((each) => /^config\b/.test(each.getText()));
+  const isLiteral = own.every((each) =>
+    written.origin.usesIn(each).every(({ node }) => node.text === "config"),
+  );
+  return own.length > 0 && isLiteral ? own.map((each) => each.getText()).join() : written;
 }
 
 function giveKeys(selected: readonly Selected[], { linker }: Declarations): void {

@@ -48,6 +48,7 @@ export function slotsOf(
       return typeOfValue({ ...inputs, ...graph.config, ...overrides }[name] ?? session.evaluator.peek(name));
     if (node.fanOut) return undefined;
     if (node.role === "alias") return typeOfName(node.dependencies[0]!.name, file);
+    if (graph.nodes.get(`${name}_raw`)?.partOf === name) return typeOfName(`${name}_raw`, file);
     if (node.type && isSelfContained(node.type)) return node.type;
     const maker = plan.functions.find(({ fn }) => fn === node.madeFrom[0]);
     const whole =

@@ -5,15 +5,14 @@ import { CellflowError } from "../../src/errors.js";
 import * as modifiers from "../../src/modifiers/index.js";
 import { requireKnownFormat } from "../../src/modules/define.js";
 import { definedFunctions, modifiersOf } from "../../src/script/declarations.js";
-import { Edits } from "../../src/script/edits.js";
 import { readSource } from "../../src/script/files.js";
 import { parse, refusingDeepNesting } from "../../src/script/parse.js";
 import { findModule } from "../flow/state.js";
 import type { Session } from "../session.js";
 import { argumentsOf, subjectOf } from "./functions.js";
-import { isStep } from "./linker.js";
-import { declaringIdentifiers, descendants, importsOf, localsIn, Origin, shorthandKey } from "./origin.js";
-import { isSpecifier, rebased, specifierFor } from "./paths.js";
+import { descendants, importsOf, localsIn, Origin } from "./origin.js";
+import { specifierFor } from "./paths.js";
+import { isNeedless, renamed, withFunctionsBare, withImportsFrom } from "./rewrites.js";
 import { isOfFolder, withoutStamp } from "./stamp.js";
 
 const FLAGS = new Map([
@@ -45,7 +44,10 @@ function convert(session: Session, path: string): string {
   if (extname(path) === ".json" || extname(path) === ".ipynb" || source.includes("\0"))
     throw new CellflowError(`${basename(path)} is not a module. Give a .ts or .js file.`);
   parse(source.replace(/^#!.*/, ""), path);
-  const origin = new Origin(source.replace(/^\/\*\* The \S+ (module|dataflow)\. \*\/\s*/, ""), path);
+  const origin = new Origin(
+    withFunctionsBare(source.replace(/^\/\*\* The \S+ (module|dataflow)\. \*\/\s*/, "")),
+    path,
+  );
   const { statements } = origin.file;
   const definition = statements.find(
     (each) => ts.isExportAssignment(each) && /^defineModule\s*\(/.test(each.expression.getText()),
@@ -194,30 +196,6 @@ function inListedOrder(
   return file.statements.map((statement) => (listed.includes(statement) ? queue.shift()! : statement));
 }
 
-function renamed(origin: Origin, node: ts.Node, names: ReadonlyMap<string, string>): string {
-  const edits = new Edits();
-  const start = node.getStart();
-  const own = ts.isSourceFile(node.parent) ? declaringIdentifiers(node) : [];
-  for (const identifier of [...own, ...origin.usesIn(node).map((use) => use.node)]) {
-    const name = names.get(identifier.text);
-    const key = shorthandKey(identifier);
-    if (name)
-      edits.replace(identifier.getStart() - start, identifier.end - start, key ? `${key}: ${name}` : name);
-  }
-  for (const call of descendants(node).filter(isNeedless)) {
-    edits.replace(call.getStart() - start, call.arguments[0]!.getStart() - start, "");
-    edits.replace(call.arguments[0]!.end - start, call.end - start, "");
-  }
-  return edits.applyTo(node.getText());
-}
-
-/** A `declareParameters` around a step that says no more than a cell reads from the step's source. */
-function isNeedless(node: ts.Node): node is ts.CallExpression {
-  if (!ts.isCallExpression(node) || node.expression.getText() !== "declareParameters") return false;
-  const [fn, , name] = node.arguments;
-  return !!fn && isStep(node) && (!name || name.getText().slice(1, -1) === fn.getText());
-}
-
 /** An export's settings as flags. A flag cannot see the cell's own names, so values that need those stay in the file. */
 function settingFlags(origin: Origin, specifier: string, dropped: Set<ts.Node>): string[] {
   const statement = origin.file.statements.findLast(ts.isVariableStatement);
@@ -245,14 +223,4 @@ function settingFlags(origin: Origin, specifier: string, dropped: Set<ts.Node>):
       const fromFile = `{ ...(await import(${JSON.stringify(specifier.replace(/^\.\//, "././"))})).${name!.getText()}.${kind.getText()} }`;
       return [flag, fits ? values.getText().replace(/\s*\n\s*/g, " ") : fromFile];
     });
-}
-
-function withImportsFrom(code: string, from: string, to: string): string {
-  if (from === to) return code;
-  const edits = new Edits();
-  for (const node of descendants(new Origin(code, "cell").file).filter(ts.isStringLiteral)) {
-    if (isSpecifier(node))
-      edits.replace(node.getStart(), node.end, JSON.stringify(rebased(node.text, from, to)));
-  }
-  return edits.applyTo(code);
 }

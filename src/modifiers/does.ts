@@ -37,7 +37,10 @@ export function does(implementation: Callback, mapping: Readonly<Record<string, 
       stage: "create",
       apply(node, { fn, signature }) {
         expectEmpty(signature);
-        const renaming = renamingAmong(implementation, [...signature.parameters.map(({ name }) => name), ...Object.keys(mapping)]);
+        const renaming = renamingAmong(implementation, [
+          ...signature.parameters.map(({ name }) => name),
+          ...Object.keys(mapping),
+        ]);
         if (renaming) throw new CellflowError(`the implementation cannot be called by name: ${renaming}`);
         const positions = argumentPositions(signature, target, mapping);
         const defaults = literalDefaults(fn, signature);

@@ -41,7 +41,12 @@ export function renamingAmong(fn: AnyFunction, offered: readonly string[]): stri
   return suspect && renamingOf(suspect);
 }
 
-function suspectOf(fn: AnyFunction, names: readonly string[], known: ReadonlySet<string>, isAmongShortened: boolean): string | undefined {
+function suspectOf(
+  fn: AnyFunction,
+  names: readonly string[],
+  known: ReadonlySet<string>,
+  isAmongShortened: boolean,
+): string | undefined {
   const numbered = names.find(
     (name) => !known.has(name) && originalsOf(name, names).some((stem) => known.has(stem)),
   );

@@ -20,7 +20,11 @@ test("cellflow export writes a folder that the other commands take", async () =>
   const { code, stdout } = await run("export notes/report.ipynb flows/ --freeze");
   expect({ code, stdout }).toEqual({ code: 0, stdout: "Wrote flows/m.ts\nWrote flows/index.ts\n" });
   expect(readFileSync(join(project.directory, "flows/m.ts"), "utf8")).toContain("pipeOutput(step(_up))");
-  expect(await run("execute flows --output-vars cost -i qty=3")).toMatchObject({ code: 0, stdout: expect.stringContaining("7") });
+  project.write("context.ts", 'export { settings as default } from "./flows/index.js";');
+  expect(await run("execute flows/ --output-vars cost --context context.ts")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("7"),
+  });
 });
 
 test("cellflow export fails, also in JSON, rather than replace the user's file", async () => {
@@ -29,5 +33,8 @@ test("cellflow export fails, also in JSON, rather than replace the user's file",
   const { code, stdout } = await run("export notes/report.ipynb flow.ts --json-out");
   expect(code).toBe(1);
   expect(JSON.stringify(JSON.parse(stdout))).toContain("flow.ts was not written by cellflow");
-  expect(await run("export flow.ts notes/report.ipynb")).toMatchObject({ code: 2, stderr: expect.stringContaining("not a notebook") });
+  expect(await run("export flow.ts notes/report.ipynb")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("not a notebook"),
+  });
 });

@@ -8,7 +8,10 @@ import { TestNotebook } from "../magics/notebook.js";
 
 async function started() {
   const notebook = new TestNotebook();
-  await notebook.runAll("%%module one\nfunction a() { return 1; }", "%%module two\nfunction b(a: number) { return a + 1; }");
+  await notebook.runAll(
+    "%%module one\nfunction a() { return 1; }",
+    "%%module two\nfunction b(a: number) { return a + 1; }",
+  );
   const read = (name) => readFileSync(join(notebook.directory, name), "utf8");
   const edit = (name, change) => notebook.write(name, change(read(name)));
   return { notebook, read, edit, list: (name) => readdirSync(join(notebook.directory, name)) };
@@ -77,7 +80,9 @@ describe("a folder", () => {
     expect(read("flows/index.ts")).toMatch(/├── mine.ts +My own\n.*├── one.ts.*\n.*└── two.ts/);
     expect(await notebook.text("%drop two\n%export flows/")).toContain("removed flows/two.ts");
     expect(list("flows")).toEqual(["index.ts", "mine.ts", "one.ts"]);
-    expect(planMaps(join(notebook.directory, "flows")).map(({ before, after }) => before === after)).toEqual([true]);
+    expect(planMaps(join(notebook.directory, "flows")).map(({ before, after }) => before === after)).toEqual([
+      true,
+    ]);
   });
 
   test("keeps the edited file of a module that is gone", async () => {

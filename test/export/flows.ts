@@ -5,6 +5,8 @@ export const FLOWS = {
       "%%module old\nfunction a() { return 1; }\nfunction b(a: number) { return a + 1; }\nfunction twice() { return a() * 2; }",
       '%%module parts\n@extractFields("x", "y")\nfunction point() { return { x: 1, y: 2 }; }\nfunction tax() { return 0; }',
       '%%module newer\nfunction a() { return 10; }\nfunction y() { return 20; }\n@config.when({ region: "US" })\nfunction tax__us() { return 7; }',
+      '%%module sizes\n@config.when({ region: "US" }) function unit__us() { return "mi"; }\n@config.otherwise() function unit__other() { return "km"; }',
+      '%%module final\nfunction unit() { return "m"; }',
       "%%module off\nfunction b() { return -1; }",
       "%disable off",
       "%config region=US",
@@ -15,12 +17,12 @@ export const FLOWS = {
       "const K = 100; function scale(x: number) { return x * K; } interface Row { id: number }",
       "%%module one\nconst K = 1;\ntype Row = string;\nconst _label = (): Row => `k${K}`;\nfunction first() { return [_label(), scale(K), { K }]; }",
       "%%module two\nconst K = 2;\nfunction _label(): Row { return { id: K }; }\nfunction second(first: unknown[], K_2 = 5) { return [first, _label(), K, K_2]; }",
-      "%%module index\nfunction settings() { return 1; }\nfunction modules(settings: number) { return settings + 1; }\nfunction decorate() { return 3; }\n@tag({ a: 'b' })\nfunction value(decorate: number) { return decorate; }\n@inject({ n: value(4) })\nfunction config(n: number) { return n; }",
+      "%%module index\nfunction modules() { return 1; }\nfunction decorate() { return 3; }\n@tag({ a: 'b' })\nfunction value(decorate: number) { return decorate; }\n@inject({ n: value(4) })\nfunction config(n: number) { return n; }",
     ],
   },
   variables: {
     cells: [
-      'let rate = 1; const seen = new Map<string, number>(); const { low, high } = { low: 1, high: 9 }; const frame = pl.DataFrame({ n: [1, 2] }); const unused = flow;',
+      "let rate = 1; const seen = new Map<string, number>(); const { low, high } = { low: 1, high: 9 }; const frame = pl.DataFrame({ n: [1, 2] }); const unused = flow;",
       'rate = 2; seen.set("a", 1); const noise = Math.random(); enum Size { S = 1, L } class Box { constructor(readonly size: Size) {} }',
       "%%module m -i when=3\nfunction cost(rate: number, when: number) { return rate * when + low + high; }\nfunction kept(rate = 7) { return [rate, seen, noise, new Box(Size.L).size]; }\nfunction total(frame: pl.DataFrame) { return frame.getColumn('n').sum(); }\nfunction held(odd: unknown) { return odd; }\nfunction replaced(): number { throw new Error('never'); }",
       "const copied = cost + 1;",
@@ -69,13 +71,14 @@ function _total(units: pl.Series, cost: pl.Series) { return units.mul(cost); }
 function sales() { return pl.DataFrame({ units: [1, 2], cost: [3, 4] }); }
 @withColumns(_total, { columnsToPass: ["units", "cost"] })
 function costed(sales: pl.DataFrame) { return sales; }
-const arrow = decorate((x: number) => x + 1, inject({ x: source("one") }));
-const short = decorate((two: number, one: number) => two - one, tag({ a: "b" }));
 function untyped(gap, listed) { return listed.map((n) => n + gap); }`,
     ],
   },
   imports: {
-    files: { "lib/text.ts": "export const shout = (text: string, marks = 1) => text.toUpperCase() + '!'.repeat(marks);\nexport type Word = string;" },
+    files: {
+      "lib/text.ts":
+        "export const shout = (text: string, marks = 1) => text.toUpperCase() + '!'.repeat(marks);\nexport type Word = string;",
+    },
     cells: [
       'import { basename } from "node:path";\nimport * as text from "./lib/text.ts";',
       "%%module units\nexport const METRES = 1000;\nexport type Length = number;\nfunction km(): Length { return 2; }",

@@ -40,14 +40,23 @@ export class Project {
     this.write("save.ts", save);
     if (way === "tsc") {
       const flags = "--strict --skipLibCheck --module nodenext --target es2023 --types node";
-      await this.node(installed("typescript/bin/tsc"), ...flags.split(" "), "--outDir", at("tsc"), at("save.ts"));
+      await this.node(
+        installed("typescript/bin/tsc"),
+        ...flags.split(" "),
+        "--outDir",
+        at("tsc"),
+        at("save.ts"),
+      );
       this.write("tsc/values.mjs", readFileSync(join(import.meta.dirname, "values.mjs")));
       await this.node(at("tsc/save.js"));
     } else if (way === "tsx") {
       await this.node(installed("tsx/dist/cli.mjs"), "--no-cache", at("save.ts"));
     } else if (way === "vitest") {
       this.write("save.test.ts", `${save}test("loads", () => {});`);
-      const config = { cacheDir: at("cache"), test: { globals: true, server: { deps: { external: ["/dist/"] } } } };
+      const config = {
+        cacheDir: at("cache"),
+        test: { globals: true, server: { deps: { external: ["/dist/"] } } },
+      };
       this.write("vitest.config.mjs", `export default ${JSON.stringify(config)};`);
       await this.node(installed("vitest/vitest.mjs"), "run", "--root", this.directory);
     } else {

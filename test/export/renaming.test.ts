@@ -10,27 +10,33 @@ import { temporaryFolder } from "../magics/notebook.js";
 import { Project } from "./project.js";
 
 /** The node `out` is 7 in each, given these inputs. */
-const INPUTS = { qty: 3, rate: 4, e: 100, t: 100, n: 100, r: 100, o: 100 };
+const INPUTS = { qty: 3, rate: 4, e: 101, t: 102, n: 100, r: 103, o: 104 };
 const SAFE = {
   destructured: "export const base = () => 3;\nexport const out = ({ base, rate = 0 }) => base + rate;",
   declared:
     'export function base() { return 3; }\nexport function out(base = 0, rate = 0) { return base + rate; }\nc.declareParameters(out, ["base", "rate"]);',
-  pipedOnly: 'export function out() { return 6; }\nc.decorate(out, c.pipeOutput(c.step((x) => x + 1).named("up")));',
+  pipedOnly:
+    'export function out() { return 6; }\nc.decorate(out, c.pipeOutput(c.step((x) => x + 1).named("up")));',
 };
 const AT_RISK = {
   required: "export function base() { return 3; }\nexport function out(base) { return base + 4; }",
   optional: "export function base() { return 3; }\nexport function out(base = 0) { return base + 4; }",
   inputs: "export const out = (qty = 0, rate = 0) => qty + rate;",
-  hiddenByConstant: "const rate = Date.now();\nexport const at = () => rate;\nexport function out(rate = 0) { return rate + 3; }",
-  oneLetter: "export const a = () => 9, i = () => 8, u = () => 1;\nexport function out(qty) { return qty + 4; }",
+  hiddenByConstant:
+    "const rate = Date.now();\nexport const at = () => rate;\nexport function out(rate = 0) { return rate + 3; }",
+  oneLetter:
+    "export const a = () => 9, i = () => 8, u = () => 1;\nexport function out(qty) { return qty + 4; }",
   anonymous: 'export const out = c.decorate((qty = 0) => qty + 4, c.tag({ a: "b" }));',
+  anonymousAndShort: 'export const out = c.decorate((n = 0) => n - 93, c.tag({ a: "b" }));',
   multiline: "export function out(qty = 0) { return qty + `a\n  b`.length - 1; }",
   step: "function _add(x, rate = 0) { return x + rate; }\nexport function out() { return 3; }\nc.decorate(out, c.pipeOutput(c.step(_add)));",
   mutation:
     'export function base() { return 4; }\nexport function out() { return 3; }\nexport function _add(x, base = 0) { return x + base; }\nc.decorate(_add, c.mutate("out"));',
   does: "function _minus(big, small) { return big - small + 6; }\nexport function out({ small, big }) {}\nc.decorate(out, c.does(_minus), c.inject({ big: c.source('rate'), small: c.source('qty') }));",
-  doesByDefault: "function _add(qty = 0, ...others) { return qty * 2 + others[0] - 3; }\nexport function out({ rate, qty }) {}\nc.decorate(out, c.does(_add));",
-  doesBesideConstant: "const qty = Date.now();\nexport const at = () => qty;\nfunction _add(qty = 0, ...others) { return qty * 2 + others[0] - 3; }\nexport function out({ rate, qty }) {}\nc.decorate(out, c.does(_add));",
+  doesByDefault:
+    "function _add(qty = 0, ...others) { return qty * 2 + others[0] - 3; }\nexport function out({ rate, qty }) {}\nc.decorate(out, c.does(_add));",
+  doesBesideConstant:
+    "const qty = Date.now();\nexport const at = () => qty;\nfunction _add(qty = 0, ...others) { return qty * 2 + others[0] - 3; }\nexport function out({ rate, qty }) {}\nc.decorate(out, c.does(_add));",
   subdag:
     "function _base() { return 3; }\nfunction _sum(base = 0, rate = 0) { return base + rate; }\nexport function out({ sum }) { return sum; }\nc.decorate(out, c.subdag({ base: _base, sum: _sum }));",
   innerHelper:
@@ -38,8 +44,14 @@ const AT_RISK = {
 };
 
 const bundle = (entry, options = {}) =>
-  buildSync({ entryPoints: [entry], bundle: true, packages: "external", format: "esm", write: false, ...options })
-    .outputFiles[0].text;
+  buildSync({
+    entryPoints: [entry],
+    bundle: true,
+    packages: "external",
+    format: "esm",
+    write: false,
+    ...options,
+  }).outputFiles[0].text;
 
 const TOOLS = {
   tsx: undefined,
@@ -69,7 +81,9 @@ async function outcomesAfter(tool, sources) {
     console.log(JSON.stringify(outcomes));`,
   );
   const loader = tool ? [] : ["--import", import.meta.resolve("tsx")];
-  return JSON.parse(execFileSync(process.execPath, [...loader, join(project.directory, "run.mjs")]).toString());
+  return JSON.parse(
+    execFileSync(process.execPath, [...loader, join(project.directory, "run.mjs")]).toString(),
+  );
 }
 
 const sevens = (sources) => Object.fromEntries(Object.keys(sources).map((name) => [name, 7]));
@@ -107,12 +121,18 @@ describe("names that no tool has changed are trusted", () => {
 
 describe("declareParameters", () => {
   test("gives parameters their names, and makes them optional", async () => {
-    expect(await valueOf({ out: declareParameters((a, b) => [a, b], ["qty", "tip?"]) }, { qty: 1 })).toEqual([1, undefined]);
+    expect(await valueOf({ out: declareParameters((a, b) => [a, b], ["qty", "tip?"]) }, { qty: 1 })).toEqual([
+      1,
+      undefined,
+    ]);
   });
 
   test("works for the implementation of does", async () => {
     const minus = declareParameters((a, b) => a - b, ["big", "small"]);
-    const out = decorate(declareParameters((_a, _b) => {}, ["small", "big"]), does(minus));
+    const out = decorate(
+      declareParameters((_a, _b) => {}, ["small", "big"]),
+      does(minus),
+    );
     expect(await valueOf({ out }, { big: 5, small: 2 })).toBe(3);
   });
 

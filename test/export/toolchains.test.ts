@@ -7,6 +7,7 @@ import { inDirectory, playNotebook } from "../../cli/flows/play-notebook.js";
 import { exportFlow } from "../../magics/export/index.js";
 import { temporaryFolder } from "../kernel/session.js";
 import { histories, NODES } from "../magics/histories/actions.js";
+import { Refused } from "../magics/histories/model.js";
 import { play } from "../magics/histories/play.js";
 import { TestNotebook } from "../magics/notebook.js";
 import { FLOWS } from "./flows.js";
@@ -24,7 +25,7 @@ const FORMS = [
 ];
 
 let project;
-/** For each exported entry file, the outcomes of its nodes in the notebook. */
+/** For each exported entry file, the outcomes of its nodes. A word after the file is another `mode` for its config. */
 const expected = {};
 
 async function add(session, folder, outcomes, forms) {
@@ -41,7 +42,8 @@ async function outcomesIn({ flow, evaluator }) {
 }
 
 function notebookIn(folder, files = {}) {
-  for (const [name, text] of Object.entries({ ".keep": "", ...files })) project.write(`${folder}/${name}`, text);
+  for (const [name, text] of Object.entries({ ".keep": "", ...files }))
+    project.write(`${folder}/${name}`, text);
   return new TestNotebook(join(project.directory, folder));
 }
 
@@ -70,12 +72,27 @@ async function addRandomFlows() {
     const model = await play(history, notebook);
     if (model.live.length === 0) continue;
     await notebook.run("function ran(_: string): void {}");
-    const outcomes = NODES.filter((name) => model.has(name)).map((name) => {
-      const { value, failure } = model.evaluate(name);
-      return [name, failure ? { fails: failure === "thrown" ? "on purpose" : "Missing" } : plain(value)];
-    });
-    await add(notebook.session, `random${index}`, Object.fromEntries(outcomes), [FORMS[index % FORMS.length]]);
+    const form = FORMS[index % FORMS.length];
+    await add(notebook.session, `random${index}`, outcomesInModel(model), [form]);
+    for (const mode of ["x", "y"]) {
+      try {
+        model.apply({ type: "set", as: "config", key: "mode", value: mode });
+      } catch (error) {
+        // That variant makes a cycle.
+        if (error instanceof Refused) continue;
+        throw error;
+      }
+      expected[`random${index}/${form.entry ?? form.path} ${mode}`] = outcomesInModel(model);
+    }
   }
+}
+
+function outcomesInModel(model) {
+  const outcomes = NODES.filter((name) => model.has(name)).map((name) => {
+    const { value, failure } = model.evaluate(name);
+    return [name, failure ? { fails: failure === "thrown" ? "on purpose" : "Missing" } : plain(value)];
+  });
+  return Object.fromEntries(outcomes);
 }
 
 function addStoredExports() {
@@ -91,16 +108,16 @@ beforeAll(
     await addShippedNotebooks();
     await addRandomFlows();
     addStoredExports();
-    const entries = Object.entries(expected);
     const main = [
       'import { Builder } from "cellflow";',
       'import { outcomesOfExport } from "./values.mjs";',
-      ...entries.map(([entry], at) => `import * as flow${at} from "./${entry.replace(/ts$/, "js")}";`),
       "export const results: Record<string, unknown> = {};",
-      ...entries.map(
-        ([entry, outcomes], at) =>
-          `results["${entry}"] = await outcomesOfExport(Builder, flow${at}, ${JSON.stringify(Object.keys(outcomes))}).catch(String);`,
-      ),
+      ...Object.entries(expected).map(([key, outcomes], at) => {
+        const [entry, mode] = key.split(" ");
+        const rest = JSON.stringify([Object.keys(outcomes), { mode }]);
+        return `import * as flow${at} from "./${entry.replace(/ts$/, "js")}";
+          results["${key}"] = await outcomesOfExport(Builder, flow${at}, ...${rest}).catch(String);`;
+      }),
     ];
     project.write("main.ts", main.join("\n"));
     project.write("values.mjs", readFileSync(join(import.meta.dirname, "values.mjs")));
@@ -109,7 +126,7 @@ beforeAll(
   300_000 + numRuns * 3000,
 );
 
-afterAll(() => process.env.KEEP ? console.log(project.directory) : rmSync(project.directory, { recursive: true, force: true }));
+afterAll(() => rmSync(project.directory, { recursive: true, force: true }));
 
 test.each([
   ["pass tsc --strict, and give the notebook's values under plain Node", "tsc"],

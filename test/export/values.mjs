@@ -22,8 +22,9 @@ export function plain(value) {
 /** Of each name, its value or how it fails. */
 export async function outcomesOf(driver, names, request) {
   const outcomes = {};
+  const together = await driver.execute(names, request).catch(() => undefined);
   for (const name of names) {
-    outcomes[name] = await driver.execute([name], request).then(
+    outcomes[name] = await Promise.resolve(together ?? driver.execute([name], request)).then(
       (values) => plain(values[name]),
       (error) => ({ fails: error.cause?.message ?? error.message.split(/[ :]/, 1)[0] }),
     );
@@ -32,8 +33,11 @@ export async function outcomesOf(driver, names, request) {
 }
 
 /** The same for an exported file or folder, used as its documentation says. */
-export async function outcomesOfExport(Builder, { default: module, modules = [module], settings }, names) {
-  const { config = {}, inputs, overrides } = settings ?? {};
-  const driver = new Builder().withModules(...modules).withConfig(config).build();
+export async function outcomesOfExport(Builder, { default: module, modules, settings }, names, changes) {
+  const { config, inputs, overrides } = settings;
+  const driver = new Builder()
+    .withModules(...(module ? [module] : modules))
+    .withConfig({ ...config, ...changes })
+    .build();
   return outcomesOf(driver, names, { inputs, overrides });
 }
