@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { read } from "../../src/index.js";
-import { countCodeStarts } from "../../src/io/csv/code-count.js";
+import { surveyFile } from "../../src/io/csv/survey.js";
 import type { Layout } from "../../src/io/csv/layout.js";
 import { HEAD_BYTES } from "../../src/io/csv/read-csv.js";
 import { exactly, scratch } from "./files.js";
@@ -96,14 +96,17 @@ it("reads a clean file only when its lazy frame is collected", async () => {
   expect((await frame.collect()).height).toBe(1);
 });
 
-it("counts the starts of codes as a regular expression does, across chunks too", () => {
-  const texts = fc.string({ unit: fc.constantFrom(...'0012,,\n" +a'), maxLength: 40, size: "max" });
+it("finds the starts of codes, and padding, as regular expressions do, across chunks too", () => {
+  const texts = fc.string({ unit: fc.constantFrom(...'0012,,\r\n" +a'), maxLength: 16, size: "max" });
   fc.assert(
     fc.property(texts, fc.constantFrom(0, 1, 2 ** 18 - 9, 2 ** 18 - 2), (end, padding) => {
       const text = "x".repeat(padding) + end;
-      const count = countCodeStarts(file(`h\n${text}`), { separator: ",", quote: '"', offset: 2 } as Layout);
-      expect(count).toBe(`\n${text}`.match(/[\n,"](?=[0+ ][0-9 ])/g)?.length ?? 0);
+      const survey = surveyFile(file(`h\n${text}`), { separator: ",", quote: '"', offset: 2 } as Layout);
+      expect(survey).toEqual({
+        codeStarts: `\n${text}`.match(/[\n,"](?=[0+ ][0-9 ])/g)?.length ?? 0,
+        mayBeUntidy: /[\n,"][ "]|[ "][\r\n,]/.test(`\n${text}\n`),
+      });
     }),
-    { seed: 1, numRuns: 200 },
+    { seed: 1, numRuns: 600 },
   );
 });

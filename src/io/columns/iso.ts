@@ -34,9 +34,9 @@ export function isoReading(sample: readonly string[]): IsoReading | undefined {
 
 function days(text: Expr): Expr {
   const pl = polars();
-  // The public `strptime` searches each text for a date, and has no cache: it takes as long as the whole read.
+  // The public `strptime` searches each text for a date, which takes as long as the whole read. So would the cache.
   const { _expr } = text as unknown as { _expr: { strToDate(...options: unknown[]): unknown } };
-  const [isStrict, isExact, isCached] = [false, true, true];
+  const [isStrict, isExact, isCached] = [false, true, false];
   const wrap = pl.Expr as unknown as (native: unknown) => Expr;
   const dates = wrap(_expr.strToDate("%Y-%m-%d", isStrict, isExact, isCached));
   // 24-03-14 would pass for a date in the year 24.

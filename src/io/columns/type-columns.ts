@@ -120,7 +120,9 @@ export function countMatches(column: Series, pattern: RegExp): number {
   ) as number;
 }
 
+/** As a streaming query, which computes a repeated part once and spreads one column over all threads. */
 function evaluate(column: Series, expression: (cells: Expr) => Expr): Series {
   const result = expression(polars().col("cells")).alias("cells");
-  return column.alias("cells").toFrame().select(result).getColumn("cells").alias(column.name);
+  const query = column.alias("cells").toFrame().lazy().select(result);
+  return query.collectSync({ engine: "streaming" }).getColumn("cells").alias(column.name);
 }

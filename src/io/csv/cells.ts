@@ -5,10 +5,10 @@ import { typeGiven, type Typing } from "../columns/cells.js";
 import { parseNumber, PLAIN_DECIMAL, PLAIN_INTEGER, POINT_OR_THOUSANDS } from "../columns/numbers.js";
 import { countMatches, isText, parseBoolean } from "../columns/type-columns.js";
 import { counted, quoted, type InputFile } from "../file.js";
-import { CODE_START, countCodeStarts } from "./code-count.js";
 import type { Layout } from "./layout.js";
 import { allRecords, isBlank, type CsvRecord } from "./records.js";
-import { looksLikeFootnote } from "./rows.js";
+import { looksLikeFootnote, type Fields } from "./rows.js";
+import { CODE_START, surveyFile } from "./survey.js";
 
 /** Whether polars splits a file that begins with `head` as the careful parser does. */
 export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout): boolean {
@@ -60,17 +60,18 @@ export function scanFields(file: InputFile, layout: Layout, types: readonly Data
 }
 
 /** Straight from the file, with plain numbers already parsed. */
-export async function directColumns(typing: Typing, layout: Layout): Promise<Series[] | undefined> {
+export async function directFields(typing: Typing, layout: Layout): Promise<Fields | undefined> {
   const types = plainTypes(typing, layout);
   const reading = scanFields(typing.file, layout, types)
     .collect()
     .catch(() => undefined);
   // This runs while polars reads on threads of its own.
-  let codes = countCodeStarts(typing.file.path, layout);
+  const survey = surveyFile(typing.file.path, layout);
+  let codes = survey.codeStarts;
   const columns = (await reading)?.getColumns();
   for (const column of columns?.filter(isText) ?? [])
     if (codes > 0) codes -= countMatches(column, CODE_START);
-  return codes === 0 ? columns : undefined;
+  return columns && codes === 0 ? { columns, isTidy: !survey.mayBeUntidy } : undefined;
 }
 
 /** From decoded text, every field as text. */

@@ -1,13 +1,13 @@
-import type { DataFrame, LazyDataFrame, Series } from "nodejs-polars";
+import type { DataFrame, LazyDataFrame } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import type { Typing } from "../columns/cells.js";
 import { typeColumns } from "../columns/type-columns.js";
 import type { InputFile } from "../file.js";
 import type { CsvOptions } from "../options.js";
 import { beginsAsPlainUtf8, markLength, readUtf8 } from "../text.js";
-import { carefulColumns, directColumns, suitsPolars, textColumns } from "./cells.js";
+import { carefulColumns, directFields, suitsPolars, textColumns } from "./cells.js";
 import { columnNames, findLayout, type Layout } from "./layout.js";
-import { dataRows } from "./rows.js";
+import { dataRows, type Fields } from "./rows.js";
 import { scanCsv } from "./scan-csv.js";
 
 /** A file up to this size goes to the careful parser at once. Of a larger one, this much shows the layout. */
@@ -20,8 +20,8 @@ export async function readCsv(file: InputFile, options: CsvOptions): Promise<Dat
     const typing = { file, options, separator: direct.separator };
     const scan = options.lazy ? await scanCsv(typing, direct) : undefined;
     if (scan) return scan;
-    const columns = await directColumns(typing, direct);
-    if (columns) return finish(typing, direct, columns);
+    const fields = await directFields(typing, direct);
+    if (fields) return finish(typing, direct, fields);
   }
 
   const bytes = await readUtf8(file, options.encoding);
@@ -29,7 +29,7 @@ export async function readCsv(file: InputFile, options: CsvOptions): Promise<Dat
   const typing = { file, options, separator: layout.separator };
   const quick =
     bytes.length > HEAD_BYTES && suitsPolars(bytes, layout) ? textColumns(bytes, layout) : undefined;
-  return finish(typing, layout, quick ?? carefulColumns(typing, bytes, layout));
+  return finish(typing, layout, { columns: quick ?? carefulColumns(typing, bytes, layout) });
 }
 
 /** The layout, if polars can read the file as it lies on disk. */
@@ -46,7 +46,7 @@ function directLayout(file: InputFile, options: CsvOptions): Layout | undefined 
   return { ...layout, offset: layout.offset + mark };
 }
 
-function finish(typing: Typing, { header }: Layout, fields: readonly Series[]): DataFrame | LazyDataFrame {
+function finish(typing: Typing, { header }: Layout, fields: Fields): DataFrame | LazyDataFrame {
   const pl = polars();
   const names = columnNames(typing.file, header);
   const hasNames = header.some(Boolean);

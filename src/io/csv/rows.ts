@@ -12,6 +12,12 @@ const TOTAL = /^((grand )?totals?|sum|summe|gesamt|totaal|totale):?$/i;
 const FOOTNOTE =
   /^(# |©|\*+ ?\w|(sources?|notes?) ?:|(generated|exported|printed) (on|at|by)\b|copyright |\(\d+ rows?\b)/i;
 
+/** A file's columns as they were split. `isTidy` if it is known that no text is padded or empty. */
+export interface Fields {
+  readonly columns: readonly Series[];
+  readonly isTidy?: boolean;
+}
+
 export const looksLikeFootnote = (cell: unknown) => typeof cell === "string" && FOOTNOTE.test(cell);
 
 /** The text field without its padding, and null where it is empty or stands for null. */
@@ -27,7 +33,7 @@ export function isFilledRow(fields: readonly string[]): Expr {
   return pl.anyHorizontal(fields.map((field) => pl.col(field).isNotNull()));
 }
 
-export function dataRows(typing: Typing, columns: readonly Series[]): Series[] {
+export function dataRows(typing: Typing, { columns, isTidy }: Fields): Series[] {
   const pl = polars();
   const { file, options } = typing;
   const fields = columns.map(({ name }) => name);
@@ -37,7 +43,8 @@ export function dataRows(typing: Typing, columns: readonly Series[]): Series[] {
 
   // Taking a frame's columns out is slow in a wide file, so an untouched frame gives back those that it was made of.
   const original = pl.DataFrame(columns);
-  let frame = tidy(original, untidyFields(original, columns.filter(isText)), { trim: options.trim });
+  const untidy = isTidy ? [] : untidyFields(original, columns.filter(isText));
+  let frame = tidy(original, untidy, { trim: options.trim });
   const footer = footerHeight(typing, frame);
   if (footer > 0) frame = frame.head(frame.height - footer);
   if (

@@ -5,9 +5,9 @@ import { parseNumber } from "../columns/numbers.js";
 import { isoReading } from "../columns/iso.js";
 import { likelyType } from "../columns/type-columns.js";
 import { fieldName, plainTypes, scanFields } from "./cells.js";
-import { CODE_START, countCodeStarts } from "./code-count.js";
 import { columnNames, type Layout } from "./layout.js";
 import { dataRows, isFilledRow, tidyText } from "./rows.js";
+import { CODE_START, surveyFile } from "./survey.js";
 
 const TAIL_ROWS = 40;
 
@@ -41,10 +41,10 @@ export async function scanCsv(typing: Typing, layout: Layout): Promise<LazyDataF
   );
   try {
     const [codes, misfits] = (await proof.collect({ streaming: true })).row(0) as number[];
-    if (misfits !== 0 || codes !== countCodeStarts(file.path, layout)) return undefined;
+    if (misfits !== 0 || codes !== surveyFile(file.path, layout).codeStarts) return undefined;
     const tail = await scan.tail(TAIL_ROWS).collect({ streaming: true });
     const filledRows = tail.filter(isFilledRow(fields)).height;
-    if (dataRows(typing, tail.getColumns())[0]?.length !== filledRows) return undefined;
+    if (dataRows(typing, { columns: tail.getColumns() })[0]?.length !== filledRows) return undefined;
   } catch {
     return undefined;
   }
