@@ -4,7 +4,6 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { stripVTControlCharacters } from "node:util";
 import { KernelClient } from "../../../dist/kernel/client/client.js";
 import { cellflowKernelSpec } from "../../../dist/kernel/kernelspec.js";
@@ -17,7 +16,16 @@ export const KERNEL_NAMES = Object.keys(SPECS);
 /** Where a machine sets this, Node parses every root certificate before it runs anything. No kernel here needs one. */
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
-const LATE_RESULT_MS = 5000;
+const LOST_MESSAGE_MS = 5000;
+const STUCK_MS = 180_000;
+
+/** The value of `promise`, or nothing if it takes longer. */
+function within(ms, promise) {
+  let timer;
+  const late = new Promise((resolve) => (timer = setTimeout(resolve, ms)));
+  return Promise.race([promise, late]).finally(() => clearTimeout(timer));
+}
+
 const textOf = (output) => stripVTControlCharacters(output["text/plain"] ?? "").trim();
 
 class Kernel {
@@ -35,9 +43,22 @@ class Kernel {
     });
   }
 
+  /** tslab now and then drops a message. That turn is taken again, and not held against it. */
+  async #exchange(code, retries = this.name === "tslab" ? 2 : 0) {
+    const patience = retries > 0 ? LOST_MESSAGE_MS : STUCK_MS;
+    const answer = await within(
+      patience,
+      timed(() => this.client.execute(code)),
+    );
+    if (answer) return answer;
+    assert.ok(retries > 0, `${this.name} did not answer within ${patience / 1000} s:\n${code.slice(0, 300)}`);
+    console.error(`${this.name} did not answer a cell, which is sent again.`);
+    return this.#exchange(code, retries - 1);
+  }
+
   /** Runs a cell that has to succeed. The time is from sending it until the kernel has replied and is idle. */
   async run(code) {
-    const [ms, { reply, messages }] = await timed(() => this.client.execute(code));
+    const [ms, { reply, messages }] = await this.#exchange(code);
     const outputs = messages.map(({ content }) => content.data ?? { "text/plain": content.text ?? "" });
     const text = outputs.map(textOf).filter(Boolean).join("\n");
     assert.equal(reply.status, "ok", `${this.name} failed: ${reply.evalue} ${text}\n${code.slice(0, 300)}`);
@@ -51,7 +72,7 @@ class Kernel {
     const { ms } = await this.run(code);
     if (result !== undefined) return { ms, result };
     const late = new Promise((resolve) => (this.#onResult = resolve));
-    const [waited, text] = await timed(() => Promise.race([late, sleep(LATE_RESULT_MS, "nothing")]));
+    const [waited, text] = await timed(() => within(LOST_MESSAGE_MS, late));
     return { ms: ms + waited, result: text };
   }
 
