@@ -15,6 +15,7 @@ export class Evaluator {
   readonly directory: string;
   readonly scope = new NotebookScope();
   private readonly importer: Importer;
+  private readonly requirable = new Map<string, () => object>([["nodejs-polars", polarsExports]]);
   /** The declarations of a plain cell that has not finished, with what each replaced. */
   private unsettled: {
     name: string;
@@ -31,11 +32,11 @@ export class Evaluator {
       import: async (specifier) => this.notebookModule(specifier) ?? files.import(specifier),
     };
     const require = createRequire(join(directory, "cell.js"));
-    const requireWithOnePolars = Object.assign(
-      (id: string): unknown => (id === "nodejs-polars" ? polarsExports() : require(id)),
+    const requireOursFirst = Object.assign(
+      (id: string): unknown => this.requirable.get(id)?.() ?? require(id),
       require,
     );
-    this.provide("require", () => requireWithOnePolars);
+    this.provide("require", () => requireOursFirst);
   }
 
   /** Makes a name available in every cell, unless the user declares it. */
@@ -43,7 +44,8 @@ export class Evaluator {
     this.scope.provided.set(name, get);
   }
 
-  provideModule(specifier: string, load: () => object | Promise<object>): void {
+  provideModule(specifier: string, load: () => object): void {
+    this.requirable.set(specifier, load);
     provideModule(specifier, load);
   }
 

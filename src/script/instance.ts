@@ -1,9 +1,10 @@
 import { Script as VmScript } from "node:vm";
 import { CellflowError, didYouMean, messageOf, SourceError } from "../errors.js";
+import { modifiersOf } from "../modifiers/decorate.js";
 import * as modifiers from "../modifiers/index.js";
-import { origins, registerScript, type Binding, type Script } from "../modules/compiled.js";
+import { compiledFrom, origins, registerScript, type Binding, type Script } from "../modules/compiled.js";
 import { MODULE_OF } from "../modules/define.js";
-import type { AnyFunction, FlowModule } from "../modules/module.js";
+import type { AnyFunction, FlowModule, ModuleFunction } from "../modules/module.js";
 import { eachHaltingAfterAbort, haltingAfterAbort, untilAborted } from "./abandon.js";
 import { lookupGlobal } from "./globals.js";
 import type { ImportedName, Program } from "./program.js";
@@ -76,7 +77,18 @@ export class Instance implements Script {
       name: top.name,
       fn: this.variables.get(top.local)?.get() as AnyFunction,
     }));
+    if (this.program.kind === "file") functions.push(...this.decoratedInline(functions));
     return { name, functions, ...(path !== undefined && { path }) };
+  }
+
+  /** `export const f = decorate(() => 1, ...)` is a node when Node imports the file, so it is one here too. */
+  private decoratedInline(declared: readonly ModuleFunction[]): ModuleFunction[] {
+    const known = new Set(declared.map(({ fn }) => fn));
+    return this.program.exports.flatMap(({ exported, local }) => {
+      const fn = this.variables.get(local)?.get() as AnyFunction;
+      if (exported === "default" || typeof fn !== "function" || known.has(fn)) return [];
+      return compiledFrom(fn)?.script === this && modifiersOf(fn).length > 0 ? { name: exported, fn } : [];
+    });
   }
 
   /** What importing it gives. All the functions of a notebook's module can be imported, `export` or not. */

@@ -93,6 +93,18 @@ test("a node that a factory makes changes with the factory's argument", async ()
   expect(await changedBy(files, "11", "12")).toBe("a flow");
 });
 
+test("a function that is decorated where it is written is a node, and changes with its modifiers", async () => {
+  const files = {
+    "flow.ts": `import { decorate, tag } from "cellflow";
+      export const a = decorate(() => 11, tag({ owner: "x22" }));
+      export const b = () => 1;`,
+  };
+  expect([await changedBy(files, "11", "12"), await changedBy(files, "22", "23")]).toEqual([
+    "a flow",
+    "a flow",
+  ]);
+});
+
 test("a notebook's nodes change with the plain code that they reach, and with no other", async () => {
   const files = {
     "flow.ipynb": [

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { afterAll, beforeAll, expect, it, vi } from "vitest";
 import { startJupyterLab, type JupyterLab, type LabNotebook } from "./jupyterlab.js";
 
 let jupyter: JupyterLab;
@@ -30,9 +30,15 @@ it.each([
   ["flags", "%graph --", "--upstream"],
 ])("completes %s on Tab", async (subject, typed, expected) => {
   await lab.type(await lab.append(""), typed);
-  await lab.page.keyboard.press("Tab");
   const completer = lab.page.locator(".jp-Completer:not(.lm-mod-hidden)");
-  await completer.getByText(expected).waitFor();
+  // JupyterLab drops an answer that takes over a second, as the first one may on a busy machine.
+  await vi.waitFor(
+    async () => {
+      if (!(await completer.isVisible())) await lab.page.keyboard.press("Tab");
+      await completer.getByText(expected).waitFor({ timeout: 5000 });
+    },
+    { timeout: 60_000 },
+  );
   expect(await completer.locator(".jp-Completer-item").count()).toBeGreaterThan(2);
   await lab.screenshot(`types-completion-of-${subject.split(" ").at(-1)}`);
   await lab.page.keyboard.press("Escape");

@@ -8,14 +8,16 @@ import { startTypedSession } from "../kernel/types/session.js";
 import { ROOT } from "./tools.js";
 
 const NOTEBOOKS = join(ROOT, "notebooks");
+const names = readdirSync(NOTEBOOKS).filter((name) => name.endsWith(".ipynb"));
 
-it.each(readdirSync(NOTEBOOKS).filter((name) => name.endsWith(".ipynb")))(
-  "%s has no type warning",
-  async (name) => {
+it.each([...names.map((name) => [name, "without"]), ["tour.ipynb", "with"]])(
+  "%s has no type warning %s a node_modules",
+  async (name, having) => {
     const root = temporaryFolder();
     const cwd = join(root, "notebooks");
     cpSync(NOTEBOOKS, cwd, { recursive: true });
-    symlinkSync(join(ROOT, "node_modules"), join(root, "node_modules"), "junction");
+    symlinkSync(join(ROOT, "node_modules/vega-datasets"), join(root, "datasets"), "junction");
+    if (having === "with") symlinkSync(join(ROOT, "node_modules"), join(root, "node_modules"), "junction");
     const session = await startTypedSession({ cwd });
     onTestFinished(async () => {
       await session.stop();
@@ -25,8 +27,9 @@ it.each(readdirSync(NOTEBOOKS).filter((name) => name.endsWith(".ipynb")))(
       (cell) => cell.cell_type === "code" && !hasTag(cell, "skip-execution"),
     );
     for (const cell of cells) {
-      const { error } = await session.run(textOf(cell.source));
-      if (!hasTag(cell, "raises-exception")) expect(error).toBeUndefined();
+      const code = textOf(cell.source).replaceAll("node_modules/vega-datasets", "datasets");
+      const { error } = await session.run(code);
+      if (!hasTag(cell, "raises-exception")) expect(error, code).toBeUndefined();
     }
     const canary = 'const canary: number = "checked"';
     expect(await session.warnings(canary)).toEqual([
