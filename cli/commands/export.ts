@@ -26,7 +26,7 @@ PATH is a .ts file, or a folder (DIR/) for a file per module and an index.`,
       );
     shareOnePolars();
     const session = await playNotebook(notebook, { allCells });
-    const target = resolve(path) + (/[\\/]$/.test(path) ? sep : "");
+    const target = path && resolve(path) + (/[\\/]$/.test(path) ? sep : "");
     const options = { freeze, force, shown: shortPath };
     const exported = await inDirectory(session.evaluator.directory, () =>
       exportFlow(session, target, options),

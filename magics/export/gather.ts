@@ -54,6 +54,8 @@ export async function gather(
     if (!piece) continue;
     piece.code = [...piece.code, ...functions.statedNames(written)];
     piece.isExported ||= written.key !== undefined && !written.key.startsWith("_") && !written.isMutator;
+    // Its overloads have to be exported along with it.
+    for (const each of written.name.pieces()) each.isExported ||= piece.isExported;
     if (!written.beside) continue;
     piece.home = written.beside.origin;
     piece.above = written.beside.name.pieces()[0];

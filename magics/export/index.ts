@@ -1,5 +1,6 @@
 // The live flow as plain TypeScript files.
 import { rmSync } from "node:fs";
+import { homedir } from "node:os";
 import { basename, dirname, extname, join, relative, resolve } from "node:path";
 import { format, resolveConfig } from "prettier";
 import { CellflowError } from "../../src/errors.js";
@@ -39,7 +40,7 @@ export async function exportFlow(
   options: ExportOptions = {},
 ): Promise<Exported> {
   const { freeze, shown = fromNotebook(session) } = options;
-  const target = resolve(session.evaluator.directory, path);
+  const target = targetOf(session, path);
   if (!/[\\/]$/.test(path) && !statOf(target)?.isDirectory())
     return write(
       session,
@@ -53,7 +54,7 @@ export async function exportFlow(
 
 /** One module, whole, with all that it needs from other cells. */
 export async function writeModule(session: Session, name: string, path: string): Promise<void> {
-  const given = resolve(session.evaluator.directory, path);
+  const given = targetOf(session, path);
   const target = /[\\/]$/.test(path) || statOf(given)?.isDirectory() ? join(given, `${name}.ts`) : given;
   tell(
     session,
@@ -65,6 +66,11 @@ export function tell(session: Session, { files, removed, notes }: Exported): voi
   const names = (paths: readonly string[]) => listed(paths.map(fromNotebook(session)), 8);
   for (const note of notes) session.warn(note);
   session.say(`wrote ${names(files)}${removed.length > 0 ? ` · removed ${names(removed)}` : ""}`);
+}
+
+function targetOf({ evaluator }: Session, path: string): string {
+  if (path === "") throw new CellflowError("The path is empty. Give a .ts file, or a folder as DIR/.");
+  return /^~[\\/]/.test(path) ? join(homedir(), path.slice(2)) : resolve(evaluator.directory, path);
 }
 
 const fromNotebook = (session: Session) => (path: string) => relative(session.evaluator.directory, path);

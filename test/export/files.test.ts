@@ -1,7 +1,7 @@
 // What an export does to the files at its destination.
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { planMaps } from "../../src/index-map/index.js";
 import { loadModule } from "../../src/index.js";
 import { TestNotebook } from "../magics/notebook.js";
@@ -66,9 +66,17 @@ describe("a file", () => {
     expect(read("app/flow.ts")).toContain("from 'cellflow'\n");
   });
 
+  test("may be given from the home folder", async () => {
+    const { notebook, read } = await started();
+    for (const name of ["HOME", "USERPROFILE"]) vi.stubEnv(name, join(notebook.directory, "home"));
+    await notebook.run("%export ~/flow.ts").finally(() => vi.unstubAllEnvs());
+    expect(read("home/flow.ts")).toContain("function b(");
+  });
+
   test("has to be TypeScript", async () => {
     const { notebook } = await started();
     expect(await notebook.error("%export flow.js")).toContain("has to end in .ts");
+    expect(await notebook.error('%export ""')).toContain("The path is empty");
   });
 });
 
