@@ -11,10 +11,10 @@ export interface KernelSpec {
 
 export const KERNEL_NAME = "cellflow";
 
-/** Both paths are absolute, so the kernel starts whatever Jupyter's PATH holds. */
+/** Both paths are absolute, so the kernel starts whatever Jupyter's PATH holds. The build makes the .cjs. */
 export function cellflowKernelSpec(node = process.execPath) {
   return {
-    argv: [node, fileURLToPath(new URL("./main.js", import.meta.url)), "{connection_file}"],
+    argv: [node, fileURLToPath(new URL("./main.cjs", import.meta.url)), "{connection_file}"],
     display_name: "TypeScript (cellflow)",
     language: "typescript",
     interrupt_mode: "message",

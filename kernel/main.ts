@@ -1,5 +1,6 @@
 // The kernel's process. The sockets start first, on a thread of their own, so that they answer while this
-// thread loads the compiler and, later, while it runs the user's code.
+// thread loads the compiler and, later, while it runs the user's code. The build turns both threads' entries
+// into CommonJS, so neither has a top-level await.
 import { MessageChannel, Worker } from "node:worker_threads";
 import type { ServerData } from "./bridge.js";
 
@@ -12,7 +13,7 @@ if (connectionFile === undefined) {
 const answers = new MessageChannel();
 const flags = new Int32Array(new SharedArrayBuffer(8));
 const workerData: ServerData = { connectionFile, flags, answers: answers.port2 };
-const server = new Worker(new URL("./server/worker.js", import.meta.url), {
+const server = new Worker(new URL("./server/worker.cjs", import.meta.url), {
   workerData,
   transferList: [answers.port2],
 });
@@ -30,7 +31,8 @@ process.on("SIGINT", () => server.postMessage({ type: "sigint" }));
 const early: unknown[] = [];
 const hold = (message: unknown) => early.push(message);
 server.on("message", hold);
-const { startRunner } = await import("./runner/runner.js");
-server.off("message", hold);
-startRunner({ server, flags, answers: answers.port1 });
-for (const message of early) server.emit("message", message);
+void import("./runner/runner.js").then(({ startRunner }) => {
+  server.off("message", hold);
+  startRunner({ server, flags, answers: answers.port1 });
+  for (const message of early) server.emit("message", message);
+});

@@ -12,12 +12,17 @@ const PACKS = [
   { path: "magics/notebook.pack.js", root: RUNNER },
 ];
 
-/** The entries of threads. They take private copies of the modules in these folders, which share no state. */
-const THREADS = [
-  { path: RUNNER, copies: /^kernel\// },
-  { path: "kernel/server/worker.js", copies: /./ },
+/**
+ * What the kernel's threads start from. Each takes private copies of some modules, which share no state. The first
+ * two are CommonJS, so that the sockets open without waiting for Node's loader of ES modules.
+ */
+const ENTRIES = [
+  { path: "kernel/main.cjs", root: "kernel/main.js", copies: /./ },
+  { path: "kernel/server/worker.cjs", root: "kernel/server/worker.js", copies: /./ },
+  { path: RUNNER, root: RUNNER, copies: /^kernel\// },
 ];
 
+const isCommonJs = (path) => path.endsWith(".cjs");
 const isRelative = (specifier) => specifier.startsWith(".");
 const resolve = (importer, specifier) => posix.join(posix.dirname(importer), specifier);
 const specifierOf = (importer, path) => `./${posix.relative(posix.dirname(importer), path)}`;
@@ -37,7 +42,8 @@ function importedBy(root, modules) {
 async function movedTo(output, path, text) {
   if (!text.includes("import.meta")) return text;
   const { code } = await transform(text, { define: { "import.meta.url": "ownUrl" }, charset: "utf8" });
-  return `const ownUrl = new URL("${specifierOf(output, path)}", import.meta.url).href;\n${code}`;
+  const base = isCommonJs(output) ? 'require("node:url").pathToFileURL(__filename)' : "import.meta.url";
+  return `const ownUrl = new URL("${specifierOf(output, path)}", ${base}).href;\n${code}`;
 }
 
 /** Joins `entry` and the modules that `textOf` gives a text for. Whatever else they import stays an import. */
@@ -58,7 +64,8 @@ async function join(output, entry, textOf) {
     stdin: { contents: entry },
     bundle: true,
     write: false,
-    format: "esm",
+    format: isCommonJs(output) ? "cjs" : "esm",
+    banner: isCommonJs(output) ? { js: '"use strict";' } : {},
     platform: "node",
     charset: "utf8",
     plugins: [{ name: "dist", setup }],
@@ -90,9 +97,9 @@ export async function pack(modules) {
         reExport(path, specifierOf(path, output), (pair) => pair.reverse()),
       );
   }
-  for (const { path: output, copies } of THREADS) {
+  for (const { path: output, root, copies } of ENTRIES) {
     const textOf = (path) => (copies.test(path) ? modules.get(path)?.text : stubs.get(path));
-    joined.set(output, await join(output, `export * from "${specifierOf(output, output)}";`, textOf));
+    joined.set(output, await join(output, `export * from "${specifierOf(output, root)}";`, textOf));
   }
   return new Map([...joined, ...stubs]);
 }

@@ -49,17 +49,22 @@ function answerAtOnce(channel: "shell" | "control", request: Message): void {
   sockets.status(request.header, "idle");
 }
 
-await sockets.open({
-  // Older clients ask for a shutdown on the shell channel.
-  shell: (request) =>
-    request.header.msg_type === "shutdown_request" ? answerAtOnce("shell", request) : shell.accept(request),
-  control: (request) => answerAtOnce("control", request),
-  stdin: ({ header, content }) => {
-    if (header.msg_type === "input_reply") runner.answerPrompt({ value: String(content.value ?? "") });
-  },
-});
-sockets.status(undefined, "starting");
-watchParent(() => void shutDown());
-setTimeout(() => {
-  new Worker(new URL("./sigint-worker.js", import.meta.url)).on("message", () => void runner.interrupt());
-}, SIGINT_WORKER_DELAY_MS);
+async function serve(): Promise<void> {
+  await sockets.open({
+    // Older clients ask for a shutdown on the shell channel.
+    shell: (request) =>
+      request.header.msg_type === "shutdown_request" ? answerAtOnce("shell", request) : shell.accept(request),
+    control: (request) => answerAtOnce("control", request),
+    stdin: ({ header, content }) => {
+      if (header.msg_type === "input_reply") runner.answerPrompt({ value: String(content.value ?? "") });
+    },
+  });
+  sockets.status(undefined, "starting");
+  watchParent(() => void shutDown());
+  setTimeout(() => {
+    new Worker(new URL("./sigint-worker.js", import.meta.url)).on("message", () => void runner.interrupt());
+  }, SIGINT_WORKER_DELAY_MS);
+}
+
+// A failure reaches the main thread as this one's error.
+void serve();

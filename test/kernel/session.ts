@@ -9,7 +9,7 @@ import type { LaunchOptions } from "../../kernel/client/launch.js";
 import { cellflowKernelSpec, type KernelSpec } from "../../kernel/kernelspec.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 
-const KERNEL = fileURLToPath(new URL("../../dist/kernel/main.js", import.meta.url));
+const KERNEL = fileURLToPath(new URL("../../dist/kernel/main.cjs", import.meta.url));
 
 export const builtKernelSpec = (node = process.execPath): KernelSpec => ({
   ...cellflowKernelSpec(),
