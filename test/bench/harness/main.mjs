@@ -3,6 +3,7 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { freemem, totalmem } from "node:os";
+import { describePeers } from "./peers.mjs";
 import { describeMachine, formatTable, verdictOf } from "./report.mjs";
 
 const FOLDER = new URL("..", import.meta.url);
@@ -57,8 +58,9 @@ for (const name of names) {
 
 const count = (verdict) => rows.filter((row) => verdictOf(row) === verdict).length;
 console.log(
-  `\n${formatTable(rows)}\n\n${count("met")} met, ${count("MISS")} missed. Times are medians. ${machine}`,
+  `\n${formatTable(rows)}\n\n${count("met")} met, ${count("MISSED")} missed. Times are medians. ${machine}`,
 );
+console.log(describePeers());
 if (failed.length > 0) {
   console.error(`These benchmarks failed, and have no rows: ${failed.join(", ")}.`);
   process.exitCode = 1;

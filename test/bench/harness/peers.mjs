@@ -83,6 +83,11 @@ export const PEERS = {
   }),
 };
 
+export function describePeers() {
+  const pinned = [...NPM_PEERS, ...readFileSync(REQUIREMENTS, "utf8").trim().split("\n")];
+  return `Peers: ${pinned.map((pin) => pin.replace(/@|==/, " ")).join(", ")}.`;
+}
+
 export function requireGraphviz() {
   if (spawnSync("dot", ["-V"]).status !== 0) {
     throw new Error(

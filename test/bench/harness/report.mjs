@@ -7,7 +7,7 @@ const figure = (number) =>
 export function verdictOf({ ours, peer, target, limit }) {
   if (target === undefined && limit === undefined) return "";
   const isMet = (target === undefined || ours / peer <= target) && (limit === undefined || ours <= limit);
-  return isMet ? "met" : "MISS";
+  return isMet ? "met" : "MISSED";
 }
 
 function cellsOf(row) {
