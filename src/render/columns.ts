@@ -24,7 +24,9 @@ export function columnsOf(data: DataFrame | Series): Columns {
 }
 
 export function isRecords(value: unknown): value is readonly Row[] {
-  return Array.isArray(value) && value.length > 0 && value.findIndex((row) => !isPlainObject(row)) === -1;
+  if (!Array.isArray(value)) return false;
+  for (let row = 0; row < value.length; row++) if (!isPlainObject(value[row])) return false;
+  return value.length > 0;
 }
 
 /** Every key that any record has, in order of first appearance. */

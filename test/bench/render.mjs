@@ -13,11 +13,11 @@ import { collectGarbage, median, range, timed } from "./harness/measure.mjs";
 const FLIGHTS = new URL("../../node_modules/vega-datasets/data/flights-3m.parquet", import.meta.url);
 
 /** The median time of five runs, and the last result. */
-async function timedRuns(work) {
+async function timedRuns(work, before = () => {}) {
   const times = [];
   let ms, result;
   for (const run of range(5)) {
-    await collectGarbage();
+    await before();
     [ms, result] = await timed(() => work(run));
     times.push(ms);
   }
@@ -101,7 +101,7 @@ export default async function benchmark() {
     ],
     ["a sort", flights.sort("delay"), "reordered"],
   ]) {
-    const [ours, diff] = await timedRuns(() => diffValues(flights, after));
+    const [ours, diff] = await timedRuns(() => diffValues(flights, after), collectGarbage);
     assert.ok(describeDiff(diff).endsWith(`rows · ${expected}`), describeDiff(diff));
     rows.push({ work: `diff 3M rows after ${name}`, ours, unit: "ms" });
   }

@@ -43,27 +43,38 @@ export function typeName(dtype: DataType): string {
   return variant.replace(/^(U|I|F)[A-Za-z]+(\d+)$/, "$1$2").toLowerCase();
 }
 
-/** The parts of a Series' native object that its wrapper does not offer, or offers at a far higher cost. */
-interface Native {
+/** A Series' native object. Wrapping one takes polars most of a millisecond, so passing results stay unwrapped. */
+export interface Native {
+  cast(dtype: DataType, isStrict: false): Native;
+  take(rows: readonly number[]): Native;
+  isNull(): Native;
+  toArray(): unknown[];
+  min(): number;
+  max(): number;
+  sum(): number;
   getFmt(index: number, length: number): string;
 }
+
+export const unwrapped = (series: Series) => series.inner() as Native;
 
 /** Every value in full; null for a null. For a few rows only. */
 export function exactTexts(series: Series): (string | null)[] {
   const dtype = dtypeOf(series);
+  return kindOf(dtype) === "nested" ? nestedTexts(series) : flatTexts(unwrapped(series), dtype);
+}
+
+export function flatTexts(values: Native, dtype: DataType): (string | null)[] {
   const kind = kindOf(dtype);
-  if (kind === "nested") return nestedTexts(series);
   if (dtype.variant === "Float64")
-    return series.toArray().map((value) => (value === null ? null : String(value)));
+    return values.toArray().map((value) => (value === null ? null : String(value)));
   if (kind === "time" || kind === "other") {
-    const native = series.inner() as Native;
-    return nullsOf(series).map((isNull, row) => (isNull ? null : native.getFmt(row, LONGEST_TEXT)));
+    return nullsOf(values).map((isNull, row) => (isNull ? null : values.getFmt(row, LONGEST_TEXT)));
   }
-  const texts = series.cast(polars().String).toArray() as (string | null)[];
+  const texts = values.cast(polars().String, false).toArray() as (string | null)[];
   return kind === "date" ? trimFractions(texts) : texts;
 }
 
-const nullsOf = (series: Series) => series.isNull().toArray() as boolean[];
+const nullsOf = (values: Native) => values.isNull().toArray() as boolean[];
 
 /** Drops the zeros that end every fraction of a second, three at a time. */
 function trimFractions(texts: (string | null)[]): (string | null)[] {
@@ -89,7 +100,7 @@ function nestedTexts(series: Series): (string | null)[] {
   if (fields) {
     const frame = series.struct.toFrame();
     const parts = fields.slice(0, MOST_ITEMS).map(({ name }) => itemTexts(frame.getColumn(name)));
-    return nullsOf(series).map((isNull, row) => {
+    return nullsOf(unwrapped(series)).map((isNull, row) => {
       const entries = parts.map((texts, index) => `${fields[index]!.name}: ${texts[row]}`);
       return isNull ? null : `{${withRest(entries, fields.length)}}`;
     });
@@ -110,9 +121,14 @@ function nestedTexts(series: Series): (string | null)[] {
 const withRest = (items: string[], total: number) =>
   items.join(", ") + (total > items.length ? `, … ${total - items.length} more` : "");
 
-export function seriesCells(series: Series): Cell[] {
-  const kind = kindOf(dtypeOf(series));
-  const texts = exactTexts(series);
+/** The cells of these rows, or of all. */
+export function seriesCells(series: Series, rows?: number[]): Cell[] {
+  const dtype = dtypeOf(series);
+  const kind = kindOf(dtype);
+  const texts =
+    rows && kind !== "nested"
+      ? flatTexts(unwrapped(series).take(rows), dtype)
+      : exactTexts(rows ? series.gather(rows) : series);
   if (kind === "float")
     return numberCells(texts.map((text) => (text === null ? null : parseFloatText(text))));
   return texts.map((text) => (text === null ? NULL : kind === "text" ? textCell(text) : { text }));

@@ -62,7 +62,7 @@ function columnsBundle({ names, height, get }: Columns, caption: string): MimeBu
       name,
       type: typeName(dtype),
       numeric: isNumeric(kindOf(dtype)),
-      cells: seriesCells(rows.length < height ? series.gather(rows) : series),
+      cells: seriesCells(series, rows.length < height ? rows : undefined),
       summary: height >= FEWEST_SUMMARISED ? summariseSeries(series) : undefined,
     };
   };

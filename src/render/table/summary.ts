@@ -3,7 +3,7 @@ import type { Series } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import { dtypeOf, isNumeric, kindOf, sampleRows } from "../columns.js";
 import { counted, grouped, oneLine, shorten } from "../text.js";
-import { exactTexts, valueCell } from "./cells.js";
+import { flatTexts, unwrapped, valueCell, type Native } from "./cells.js";
 import type { Summary } from "./grid.js";
 
 const SAMPLE = 1000;
@@ -32,9 +32,10 @@ function shapeOfSeries(series: Series, height: number, nulls: number): Shape {
   const dtype = dtypeOf(series);
   const kind = kindOf(dtype);
   if (kind === "nested" || kind === "other") return NO_SHAPE;
-  const sample = height > SAMPLE ? series.gather(sampleRows(height, SAMPLE)) : series;
+  const all = unwrapped(series);
+  const sample = height > SAMPLE ? all.take(sampleRows(height, SAMPLE)) : all;
   if (kind === "boolean") {
-    const trues = series.cast(pl.Int32).sum();
+    const trues = all.cast(pl.Int32, false).sum();
     return shapeOfBooleans(trues, height - nulls - trues);
   }
   if (kind === "text") {
@@ -42,12 +43,14 @@ function shapeOfSeries(series: Series, height: number, nulls: number): Shape {
     return shapeOfTexts(sample.toArray().filter((text) => text !== null) as string[], height, distinct);
   }
   const isPlain = isNumeric(kind) && kind !== "decimal" && dtype.variant !== "UInt64";
-  const toNumbers = (values: Series) => (isNumeric(kind) ? values : values.cast(pl.Int64)).cast(pl.Float64);
-  const numbers = isPlain ? series : toNumbers(series);
+  const toNumbers = (values: Native) =>
+    (isNumeric(kind) ? values : values.cast(pl.Int64, false)).cast(pl.Float64, false);
+  const numbers = isPlain ? all : toNumbers(all);
   const [least, most] = [numbers.min(), numbers.max()];
   const shape = histogram((isPlain ? sample : toNumbers(sample)).toArray() as number[], least, most, height);
   if (isNumeric(kind)) return { ...shape, extent: span(roughly(least), roughly(most)) };
-  const ends = exactTexts(pl.Series("", [least, most], pl.Float64).cast(pl.Int64).cast(dtype)) as string[];
+  const ticks = unwrapped(pl.Series("", [least, most], pl.Float64)).cast(pl.Int64, false);
+  const ends = flatTexts(ticks.cast(dtype, false), dtype) as string[];
   return { ...shape, extent: kind === "date" ? dateSpan(ends[0]!, ends[1]!) : span(ends[0]!, ends[1]!) };
 }
 
