@@ -109,6 +109,21 @@ function addStoredExports() {
     expected[entry] = { cost: plain(12), bill: plain(15) };
 }
 
+function writeMain(wanted) {
+  const main = [
+    'import { Builder } from "cellflow";',
+    'import { outcomesOfExport } from "./values.mjs";',
+    "export const results: Record<string, unknown> = {};",
+    ...wanted.map(([key, outcomes], at) => {
+      const [entry, mode] = key.split(" ");
+      const rest = JSON.stringify([Object.keys(outcomes), { mode }]);
+      return `import * as flow${at} from "./${entry.replace(/ts$/, "js")}";
+          results["${key}"] = await outcomesOfExport(Builder, flow${at}, ...${rest}).catch(String);`;
+    }),
+  ];
+  project.write("main.ts", main.join("\n"));
+}
+
 beforeAll(
   async () => {
     project = new Project(temporaryFolder());
@@ -116,18 +131,6 @@ beforeAll(
     await addShippedNotebooks();
     await addRandomFlows();
     addStoredExports();
-    const main = [
-      'import { Builder } from "cellflow";',
-      'import { outcomesOfExport } from "./values.mjs";',
-      "export const results: Record<string, unknown> = {};",
-      ...Object.entries(expected).map(([key, outcomes], at) => {
-        const [entry, mode] = key.split(" ");
-        const rest = JSON.stringify([Object.keys(outcomes), { mode }]);
-        return `import * as flow${at} from "./${entry.replace(/ts$/, "js")}";
-          results["${key}"] = await outcomesOfExport(Builder, flow${at}, ...${rest}).catch(String);`;
-      }),
-    ];
-    project.write("main.ts", main.join("\n"));
     project.write("values.mjs", readFileSync(join(import.meta.dirname, "values.mjs")));
     project.write("values.d.mts", "export function outcomesOfExport(...args: unknown[]): Promise<unknown>;");
   },
@@ -142,5 +145,9 @@ test.each([
   ["give the notebook's values under vitest", "vitest"],
   ["give the notebook's values when esbuild has minified them", "minified"],
 ])("exports %s", { timeout: 180_000 }, async (_, way) => {
-  expect(await project.results(way)).toEqual(expected);
+  // The shipped notebooks take seconds to compute, so one way has to do for them.
+  const wanted = Object.entries(expected).filter(([key]) => way === "tsc" || !key.includes(".ipynb"));
+  writeMain(wanted);
+  const results = await project.results(way);
+  for (const [key, outcomes] of wanted) expect.soft(results[key], key).toEqual(outcomes);
 });

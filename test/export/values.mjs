@@ -26,7 +26,9 @@ export async function outcomesOf(driver, names, request) {
   for (const name of names) {
     outcomes[name] = await Promise.resolve(together ?? driver.execute([name], request)).then(
       (values) => plain(values[name]),
-      (error) => ({ fails: error.cause?.message ?? error.message.split(/[ :]/, 1)[0] }),
+      (error) => ({
+        fails: error.cause?.message ?? (/Missing input/.test(error.message) ? "Missing" : error.message),
+      }),
     );
   }
   return outcomes;
