@@ -24,6 +24,8 @@ interface Options {
   readonly aliases?: ReadonlyMap<string, string>;
 }
 
+/** Every draft is the same file, so that from one keystroke to the next the service keeps its list of files. */
+const DRAFT_ID = 2 ** 40;
 let lastId = 0;
 /** The service has parsed a module already if its links are as they were. */
 const latestSources = new WeakMap<readonly ModuleCell[], Map<string, Source>>();
@@ -61,7 +63,8 @@ export class Linker {
     const parameters = new Map<string, string>();
     for (const [parameter, node] of options.parameters ?? [])
       parameters.set(parameter, this.typeOf(node, needs));
-    return { content: { id: ++lastId, kind, text, links, modules, parameters }, needs: [...needs] };
+    const id = kind === "draft" ? DRAFT_ID : ++lastId;
+    return { content: { id, kind, text, links, modules, parameters }, needs: [...needs] };
   }
 
   /** A `%%mutate` cell has no place for types, so its parameters get those of what feeds its `step`. */

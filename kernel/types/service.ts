@@ -8,7 +8,7 @@ import type { Questions, Reply, Request, ServiceData, SourceText } from "./proto
 const RELEASE_AFTER_MS = 10 * 60_000;
 /** Some types take for ever to check. */
 const GIVE_UP_AFTER_MS = 60_000;
-const LIMITS = { maxYoungGenerationSizeMb: 8, maxOldGenerationSizeMb: 1024, stackSizeMb: 8 };
+const LIMITS = { maxYoungGenerationSizeMb: 24, maxOldGenerationSizeMb: 1024, stackSizeMb: 8 };
 
 interface Waiter {
   resolve(answer: unknown): void;

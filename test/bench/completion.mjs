@@ -1,12 +1,9 @@
-// Warm completion early and late in a notebook, through a real kernel.
+// Warm completion early and late in a notebook, through real kernels.
 import assert from "node:assert/strict";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { KernelClient } from "../../dist/kernel/client/client.js";
-import { cellflowKernelSpec } from "../../dist/kernel/kernelspec.js";
+import { withKernels } from "./harness/kernels.mjs";
+import { interleave, range, timed } from "./harness/measure.mjs";
 
-const SAMPLES = 31;
+const LIMIT_MS = 50;
 
 /** Modules and plain cells by turns. Each rests on the one before it of its kind. */
 function cellAt(index) {
@@ -18,50 +15,36 @@ function cellAt(index) {
     : `const row${index} = { ...row${last}, total: row${last}.total + node0.sum() };`;
 }
 
-/** The median over a node's methods, a variable's keys, and a name. */
-async function timeCompletions(kernel, cells) {
+/** Runs the cells, and gives a turn that completes a node's method, a variable's member or a name. */
+async function completerAt(kernel, cells) {
+  for (const index of range(cells)) await kernel.run(cellAt(index));
+  await kernel.finishChecking();
   const questions = [
     [`node${cells - 2}.rollingM`, "rollingMean"],
     [`row${cells - 1}.label.toU`, "toUpperCase"],
-    ["structuredC", "structuredClone"],
+    ["const limits: ProxyHandl", "ProxyHandler"],
   ];
-  const times = [];
-  for (let sample = -SAMPLES; sample < SAMPLES; sample++) {
-    const [text, expected] = questions[(sample + SAMPLES) % questions.length];
-    const code = `const draft = ${sample};\n${text}`;
-    const started = performance.now();
-    const { reply } = await kernel.request("complete_request", { code, cursor_pos: code.length });
-    if (sample >= 0) times.push(performance.now() - started);
-    assert(reply.matches.includes(expected), `${text} gave ${reply.matches}`);
-  }
-  return times.sort((a, b) => a - b)[SAMPLES >> 1];
+  return async (round) => {
+    const [text, expected] = questions[round % questions.length];
+    const code = `const draft = ${round};\n${text}`;
+    const [ms, { reply }] = await timed(() =>
+      kernel.client.request("complete_request", { code, cursor_pos: code.length }),
+    );
+    assert.ok(reply.matches.includes(expected), `${text} gave ${reply.matches}`);
+    return ms;
+  };
 }
 
-export default async function completion() {
-  const cwd = mkdtempSync(join(tmpdir(), "cellflow-bench-"));
-  const kernel = await KernelClient.start(cellflowKernelSpec(), { cwd });
-  let count = 0;
-  const timeAt = async (cells) => {
-    for (; count < cells; count++) assert.equal((await kernel.execute(cellAt(count))).reply.status, "ok");
-    await kernel.execute("%typecheck");
-    return timeCompletions(kernel, cells);
-  };
-  try {
-    const [early, late] = [await timeAt(10), await timeAt(500)];
-    return [
-      { work: "warm completion at cell 10", ours: early, unit: "ms", limit: 50 },
-      {
-        work: "warm completion at cell 500",
-        ours: late,
-        unit: "ms",
-        limit: 50,
-        peer: early,
-        peerName: "cell 10",
-        target: 2,
-      },
-    ];
-  } finally {
-    await kernel.shutdown();
-    rmSync(cwd, { recursive: true });
-  }
+export default function benchmark() {
+  return withKernels(["cellflow", "cellflow"], async (young, old) => {
+    const turns = { early: await completerAt(young, 10), late: await completerAt(old, 500) };
+    const { early, late } = await interleave({ warmUps: 15, rounds: 45 }, turns);
+    const row = (cell, ours) => ({
+      work: `warm completion at cell ${cell}`,
+      ours,
+      unit: "ms",
+      limit: LIMIT_MS,
+    });
+    return [row(10, early), { ...row(500, late), peer: early, peerName: "at cell 10", target: 2 }];
+  });
 }

@@ -5,6 +5,9 @@ import { delimiter, join } from "node:path";
 import { commitAll } from "../cli/flows.js";
 import { ROOT } from "./tools.js";
 
+/** An install from git fetches every development dependency and builds, so it depends on the network. */
+export const INSTALL_MS = 600_000;
+
 /** Commits the work tree as it is now to a new repository in `folder`, and gives the commit. */
 export function snapshotInto(folder: string): string {
   const listing = execFileSync("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], {

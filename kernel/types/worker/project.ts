@@ -40,6 +40,8 @@ const OPTIONS: ts.CompilerOptions = {
   emitDeclarationOnly: true,
 };
 
+/** The version of a file that is taken never to change. */
+const FIXED = "fixed";
 const isFixed = (path: string) => path.includes("/node_modules/") || path.startsWith(DIST);
 
 export class Project {
@@ -60,14 +62,20 @@ export class Project {
     const nodeTypes = new Map<string, ts.ResolvedTypeReferenceDirectiveWithFailedLookupLocations>();
     const read = (path: string) =>
       path === this.#root ? this.#rootText : (this.#files.get(path)?.text ?? ts.sys.readFile(path));
-    this.service = ts.createLanguageService({
+    // For each request the service asks again for every file, and for the package.json above it.
+    const fixedTexts = new Map<string, string>();
+    const packages = ts.createModuleResolutionCache(data.directory, (path) => path, OPTIONS);
+    const host: ts.LanguageServiceHost & Pick<ts.CompilerHost, "getModuleResolutionCache"> = {
+      getModuleResolutionCache: () => packages,
       getCompilationSettings: () => OPTIONS,
       getProjectVersion: () => String(this.#version),
       getScriptFileNames: () => [this.#root],
       getScriptVersion: (path) => this.#versionOf(path),
-      getScriptSnapshot(path) {
-        const text = read(path);
-        return text === undefined ? undefined : ts.ScriptSnapshot.fromString(text);
+      getScriptSnapshot: (path) => {
+        const text = fixedTexts.get(path) ?? read(path);
+        if (text === undefined) return undefined;
+        if (this.#versionOf(path) === FIXED) fixedTexts.set(path, text);
+        return ts.ScriptSnapshot.fromString(text);
       },
       getCurrentDirectory: () => data.directory,
       getDefaultLibFileName: ts.getDefaultLibFilePath,
@@ -93,7 +101,8 @@ export class Project {
           if (name === "node") nodeTypes.set(name, resolved);
           return resolved;
         }),
-    });
+    };
+    this.service = ts.createLanguageService(host);
   }
 
   pathOf(id: number): string {
@@ -110,7 +119,8 @@ export class Project {
     for (const source of sources) {
       const path = this.pathOf(source.id);
       const known = this.#files.get(path);
-      const isSame = known?.source.kind === source.kind && known.source.text === source.text;
+      const isSame =
+        source.kind !== "draft" && known?.source.kind === source.kind && known.source.text === source.text;
       files.set(path, isSame ? known : translate(source, this.#data.modifierNames));
     }
     this.#files = files;
@@ -123,7 +133,8 @@ export class Project {
   #versionOf(path: string): string {
     if (path === this.#root) return this.#rootText;
     const open = this.#files.get(path);
-    if (open || isFixed(path)) return open?.text ?? "";
+    if (open) return `${[...open.source.modules].join()}\n${open.text}`;
+    if (isFixed(path)) return FIXED;
     const { mtimeMs, size } = statSync(path, { throwIfNoEntry: false }) ?? {};
     return `${mtimeMs} ${size}`;
   }

@@ -85,6 +85,15 @@ describe("completion", () => {
     });
   });
 
+  it("gives the same draft new matches once its names mean something else", async () => {
+    for (const name of ["first", "second"]) {
+      await session.run(`%%module changing\nfunction ${name}() {}`);
+      await session.run(`const holder = { ${name}: 1 }`);
+      expect(await session.complete("import * as m from './changing'; m.")).toEqual([name]);
+      expect(await session.complete("[holder][0].")).toEqual([name]);
+    }
+  });
+
   it("runs no node to learn its columns", async () => {
     expect(await session.complete("never_run.getColumn('")).toEqual([]);
     expect((await session.run("never_run.height")).stdout).toBe("ran\n");
