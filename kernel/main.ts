@@ -1,6 +1,7 @@
 // The kernel's process. The sockets start first, on a thread of their own, so that they answer while this
 // thread loads the compiler and, later, while it runs the user's code. The build turns both threads' entries
 // into CommonJS, so neither has a top-level await.
+import { writeSync } from "node:fs";
 import { MessageChannel, Worker } from "node:worker_threads";
 import type { ServerData } from "./bridge.js";
 
@@ -16,11 +17,15 @@ const workerData: ServerData = { connectionFile, flags, answers: answers.port2 }
 const server = new Worker(new URL("./server/worker.cjs", import.meta.url), {
   workerData,
   transferList: [answers.port2],
+  // Otherwise Node would open this thread's standard streams before it starts the other.
+  stdout: true,
+  stderr: true,
 });
+for (const stream of [server.stdout, server.stderr]) stream.on("data", (text: Buffer) => writeSync(2, text));
 
-const { exit, stderr } = process;
+const { exit } = process;
 server.on("error", (error: Error) => {
-  stderr.write(`The cellflow kernel stopped: ${error.message}\n`);
+  writeSync(2, `The cellflow kernel stopped: ${error.message}\n`);
   exit(1);
 });
 server.on("exit", (code) => exit(code));

@@ -1,4 +1,5 @@
-import { distance } from "fastest-levenshtein";
+import { createRequire } from "node:module";
+import type * as Levenshtein from "fastest-levenshtein";
 
 /** A place in the user's code. */
 export interface Location {
@@ -62,6 +63,7 @@ export function nearMisses(name: string, candidates: Iterable<string>): string[]
   const wanted = name.toLowerCase();
   const tolerance = Math.min(3, Math.max(1, Math.round(name.length / 3)));
   const near: { candidate: string; score: number }[] = [];
+  const { distance } = createRequire(import.meta.url)("fastest-levenshtein") as typeof Levenshtein;
   for (const candidate of new Set(candidates)) {
     const offered = candidate.toLowerCase();
     const score = distance(wanted, offered);

@@ -1,7 +1,7 @@
 import { syncBuiltinESMExports } from "node:module";
-import process from "node:process";
 import promisedTimers from "node:timers/promises";
 import type { CellOutput } from "./cell-output.js";
+import { process } from "./process.js";
 
 type Schedule = (callback: unknown, ...rest: unknown[]) => unknown;
 

@@ -1,9 +1,9 @@
 // Turns the process that cells see into a notebook's: it prints into cells, and user code cannot end it.
 import console, { Console } from "node:console";
-import process from "node:process";
 import { Writable } from "node:stream";
 import { StringDecoder } from "node:string_decoder";
 import type { StreamName } from "../bridge.js";
+import { process } from "./process.js";
 
 type Written = (error?: Error | null) => void;
 

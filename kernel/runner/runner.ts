@@ -1,5 +1,4 @@
 // The main thread: runs the jobs that the server hands it.
-import process from "node:process";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { createDisplay } from "../../magics/display.js";
 import type { Host } from "../../magics/host.js";
@@ -16,6 +15,7 @@ import { CellOutput } from "./cell-output.js";
 import { CellTracker } from "./cell-tracker.js";
 import { shareOnePolars } from "./one-polars.js";
 import { captureStreams, keepProcessAlive } from "./process-guard.js";
+import { process } from "./process.js";
 import { createPrompt, type PromptingCell } from "./prompt.js";
 import { answerQuery } from "./queries.js";
 import { installTerminationHook, KeyboardInterrupt } from "./termination.js";

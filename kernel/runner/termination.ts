@@ -1,7 +1,7 @@
 // The main thread's side of an interrupt by force. The server calls the hook through the inspector, on top
 // of whatever JavaScript is running.
-import process from "node:process";
 import { Flag, Termination, TERMINATION_HOOK, type Activity, type TerminationHook } from "../bridge.js";
+import { process } from "./process.js";
 
 /** Named as in Python, which is what Jupyter's tools look for. */
 export class KeyboardInterrupt extends Error {
