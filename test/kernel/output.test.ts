@@ -163,3 +163,12 @@ test("a package that requires polars gets the kernel's copy", async () => {
   writeFileSync(join(folder, "index.js"), 'exports.theirs = require("nodejs-polars").Series;');
   expect((await session.run('import { theirs } from "uses-polars"; theirs === pl.Series')).text).toBe("true");
 });
+
+test("a package that imports one of the built files gets the module that the kernel runs", async () => {
+  const folder = join(session.directory, "node_modules/uses-cellflow");
+  const built = new URL("../../dist/src/driver/builder.js", import.meta.url);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "package.json"), '{ "type": "module", "main": "index.js" }');
+  writeFileSync(join(folder, "index.js"), `export { Builder as theirs } from "${built.href}";`);
+  expect((await session.run('import { theirs } from "uses-cellflow"; theirs === Builder')).text).toBe("true");
+});
