@@ -1,5 +1,6 @@
 // The Python process that speaks to an engine for us. It stops the engine when its pipe closes, so also when we are killed.
 import { spawn, type ChildProcess } from "node:child_process";
+import { rm } from "node:fs/promises";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
 import { CellflowError } from "../errors.js";
@@ -39,6 +40,8 @@ export class Bridge {
   private readonly child: ChildProcess;
   private readonly pending = new Map<number, Pending>();
   private readonly ended: Promise<void>;
+  /** The folder of the engine's temporary files. */
+  private scratch: string | undefined;
   private lastId = 0;
   /** The end of what the engine wrote, which is only shown if it fails. */
   private output = "";
@@ -49,7 +52,9 @@ export class Bridge {
     const bridge = new Bridge(engine, python);
     try {
       const settings = { op: "start", engine, ...options, node: process.execPath, sidecar: SIDECAR };
-      bridge.description = (await bridge.request<{ description: string }>(settings, [], signal)).description;
+      const started = await bridge.request<{ description: string; scratch: string }>(settings, [], signal);
+      bridge.description = started.description;
+      bridge.scratch = started.scratch;
       return bridge;
     } catch (error) {
       await bridge.close();
@@ -152,5 +157,6 @@ export class Bridge {
     } catch {
       // There was nothing left.
     }
+    if (this.scratch) rm(this.scratch, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
   }
 }

@@ -139,6 +139,12 @@ export function contract(
     expect(await value("seen")).toBe(7);
   });
 
+  it("takes a large variable along", async () => {
+    await run("const weights = new Float64Array(100_000).fill(2)");
+    await define("function weight() { return weights.reduce((a, b) => a + b); }");
+    expect(await value("weight")).toBe(200_000);
+  });
+
   it("names the node and the user's line in an error", async () => {
     await define(
       "const _check = (n) => {\n  throw new RangeError(`bad ${n}`);\n};\nfunction broken() { return _check(3); }",
@@ -276,6 +282,7 @@ export function contract(
       'function big() { ran("big"); return new Float64Array(50_000); }\nfunction size(big) { return big.length; }',
     );
     await run("%cache on");
+    ran();
     expect([await value("size"), ran()]).toEqual([50_000, ["big"]]);
     await run(
       "%cache off",

@@ -112,7 +112,7 @@ it("loads, adds columns and saves without bringing the table to the driver", asy
   writeFileSync(path("notes/mine.txt"), "mine");
   expect((await save("loaded", "wide", "notes")).error).toContain("a folder that Spark did not write");
   expect(readdirSync(path("notes"))).toEqual(["mine.txt"]);
-  expect((await save("loaded", "absent", "wide")).error).toMatch(/no file .*absent/);
+  expect((await save("loaded", "absent", "wide")).error).toMatch(/Cannot read absent: there is no such file/);
 });
 
 it("refuses a wrong mark with the reason, and names the line of an error in one partition", async () => {
@@ -130,10 +130,11 @@ it("refuses a wrong mark with the reason, and names the line of an error in one 
 
 it("remembers tables through a mutation, and survives the death of a worker", async () => {
   await define(`function n() { return given.getColumn("id"); }
+    const ones = new Float64Array(50_000).fill(1);
     @rowWise() function next(n: pl.Series) {
       console.log("ran");
       if (n.max() === ${ROWS - 1} && !existsSync("died")) { writeFileSync("died", ""); process.kill(process.ppid, "SIGKILL"); for (;;); }
-      return n.add(1);
+      return n.add(ones[0]);
     }`);
   const sum = (ROWS * (ROWS + 1)) / 2;
   expect(await run("next.sum()")).toMatchObject({

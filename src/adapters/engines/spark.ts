@@ -1,11 +1,11 @@
 // Spark holds tables. Parquet loaders and savers, and functions marked @rowWise or @perKey, run on its partitions.
 // Every other node runs on the driver, with whole columns.
-import { readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import type { DataFrame, Series } from "nodejs-polars";
 import { CellflowError, didYouMean } from "../../errors.js";
 import type { GraphAdapter, RunContext } from "../../execution/adapter.js";
 import type { FlowNode } from "../../graph/node.js";
-import { absolutePath, type FilePath } from "../../io/file.js";
+import { absolutePath, InputFile, type FilePath } from "../../io/file.js";
 import { describeFile } from "../../io/formats.js";
 import { fileOptions } from "../../io/modifiers.js";
 import { fileStamp } from "../../memory/file-reads.js";
@@ -143,6 +143,7 @@ class SparkEngine implements Engine {
   private read(given: FilePath, context: RunContext): Promise<SparkTable> {
     const { path, report } = locate(given);
     if (!IS_URL.test(path)) context.fileReads?.set(path, fileStamp(path));
+    if (!IS_URL.test(path) && !/[*?[]/.test(path) && !existsSync(path)) new InputFile(given).requireFile();
     return this.table("frame", { op: "read", path }, context, { report: report() });
   }
 

@@ -47,7 +47,7 @@ def start(driver: Driver, settings: Header) -> Engine[Any] | None:
         action = f"join the cluster at {settings['address']}" if settings.get("address") else "start"
         driver.send({"id": settings["id"], "failure": f"{settings['engine'].title()} could not {action}: {error}"})
     else:
-        driver.send({"id": settings["id"], "description": engine.description})
+        driver.send({"id": settings["id"], "description": engine.description, "scratch": settings["scratch"]})
         return engine
     return None
 

@@ -4,11 +4,24 @@ from __future__ import annotations
 
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import distributed
 
-from cellflow_worker import Header, Outcome, Result, Runtime, result_of, run_task
+from cellflow_worker import Header, Outcome, Runtime, result_of, run_task
+
+
+class Returned(NamedTuple):
+    """A result that the driver takes whole. Dask tells it a result's type, which saves asking."""
+
+    outcome: Outcome
+
+
+class Kept(NamedTuple):
+    """A result whose value stays in the cluster."""
+
+    outcome: Outcome
+    value: bytes
 
 
 @dataclass(frozen=True)
@@ -20,7 +33,7 @@ class Call:
     is_wanted: bool
     topic: str
 
-    def __call__(self, bundle: bytes, *arguments: bytes | Result) -> Result:
+    def __call__(self, bundle: bytes, *arguments: bytes | Kept) -> Returned | Kept:
         worker: Any = distributed.get_worker()
         key = worker.get_current_task()
 
@@ -34,12 +47,13 @@ class Call:
             self.runtime,
             self.task,
             lambda: bundle,
-            [each[1] if isinstance(each, tuple) else each for each in arguments],
+            [each.value if isinstance(each, tuple) else each for each in arguments],
             lambda printed: worker.log_event(self.topic, printed),
             stop_if_cancelled,
         )
-        return result_of(report, blob, self.is_wanted)
+        outcome, value = result_of(report, blob, self.is_wanted)
+        return Kept(outcome, value) if value else Returned(outcome)
 
 
-def outcome_in(result: Result) -> Outcome:
-    return result[0]
+def outcome_in(result: Returned | Kept) -> Returned:
+    return Returned(result.outcome)

@@ -83,6 +83,7 @@ class NodeThrew(Exception):
 class Step:
     runtime: Runtime
     task: Header
+    # Its bytes, or a broadcast of them.
     bundle: Any
     scalars: list[bytes]
     # For each table among the arguments: its columns in a batch, and its schema in polars.
@@ -93,7 +94,11 @@ class Step:
     def call(self, batch: Any, while_waiting: Callable[[], None] = lambda: None) -> tuple[Header, Any]:
         tables = [to_ipc(for_polars([batch[name] for name in names], schema)) for names, schema in self.inputs]
         report, blob = run_task(
-            self.runtime, self.task, lambda: self.bundle.value, [*self.scalars, *tables], while_waiting=while_waiting
+            self.runtime,
+            self.task,
+            lambda: getattr(self.bundle, "value", self.bundle),
+            [*self.scalars, *tables],
+            while_waiting=while_waiting,
         )
         if report["gives"] == "error":
             raise NodeThrew(report, blob)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import uuid
-from concurrent.futures import CancelledError
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,13 +13,14 @@ import distributed
 
 import cellflow_dask
 import cellflow_worker
-from cellflow_worker import Header, Outcome
+from cellflow_worker import Header
 from protocol import CONNECT_SECONDS, Driver, Engine, counted
 
 
 def start_on_loopback(workers: int, scratch: str) -> Any:
     # Dask always opens its HTTP ports. They get no routes, and stay on loopback.
     dask.config.set({"distributed.scheduler.http.routes": [], "distributed.worker.http.routes": []})
+    dask.config.set({"temporary-directory": scratch})
     return distributed.LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
@@ -55,19 +55,25 @@ class DaskEngine(Engine[Any]):
         key = f"{task['node']}-{uuid.uuid4().hex}"
         call = cellflow_dask.Call(self.runtime, task, request["isWanted"], self.topic)
         value = self.client.submit(call, self.bundles[task["bundle"]], *self.arguments(request, blobs), key=key)
-        outcome = self.client.submit(cellflow_dask.outcome_in, value, key=f"outcome-{key}", priority=1)
-        self.values[number], self.running[number] = value, outcome
-        outcome.add_done_callback(lambda _: self.driver.pool.submit(self.finish, number, lambda: self.result(number)))
+        self.values[number] = value
+        self.watch(number, value)
 
-    def result(self, number: int) -> Outcome:
-        if (future := self.running.pop(number, None)) is None:
-            raise CancelledError
-        outcome: Outcome = future.result()
-        return outcome
+    def watch(self, number: int, future: Any) -> None:
+        self.running[number] = future
+        future.add_done_callback(lambda _: self.driver.pool.submit(self.on_done, number))
+
+    def on_done(self, number: int) -> None:
+        future = self.running.pop(number, None)
+        if future is None:
+            return
+        if future.status in ("finished", "lost", "pending") and future.type is not cellflow_dask.Returned:
+            self.watch(number, self.client.submit(cellflow_dask.outcome_in, future, pure=False, priority=1))
+        else:
+            self.finish(number, lambda: future.result().outcome)
 
     def fetch(self, request: Header, blobs: list[bytes]) -> None:
         value = self.values[request["value"]]
-        self.driver.answer_later(request["id"], lambda: ({}, [value.result()[1]]))
+        self.driver.answer_later(request["id"], lambda: ({}, [value.result().value]))
 
     def cancel(self, request: Header, blobs: list[bytes]) -> None:
         futures = [held.pop(request["id"], None) for held in (self.running, self.values)]

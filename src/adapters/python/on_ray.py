@@ -25,11 +25,11 @@ LIVE_LINE = re.compile(LIVE + r"(\{.*\})")
 
 
 def run_node(runtime: Runtime, task: Header, is_wanted: bool, bundle: list[Any], *blobs: bytes) -> Result:
-    """The bundle's reference is inside a list, so that Ray leaves it unfetched unless it is needed."""
+    """A large bundle is a reference, which is inside a list, so that Ray leaves it unfetched unless it is needed."""
     report, blob = cellflow_worker.run_task(
         runtime,
         task,
-        lambda: ray.get(bundle[0]),
+        lambda: bundle[0] if isinstance(bundle[0], bytes) else ray.get(bundle[0]),
         blobs,
         lambda printed: print(LIVE + json.dumps(printed), flush=True),
     )

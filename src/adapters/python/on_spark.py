@@ -59,6 +59,7 @@ def open_session(address: str | None, settings: Header) -> Any:
         "spark.sql.session.timeZone": "UTC",
         "spark.sql.caseSensitive": "true",
         "spark.sql.parquet.outputTimestampType": "TIMESTAMP_MICROS",
+        "spark.driver.defaultJavaOptions": f"-Djava.io.tmpdir={settings['scratch']}",
         "spark.sql.warehouse.dir": settings["scratch"],
     }
     if not address:

@@ -18,6 +18,8 @@ Answer = tuple[Header, Sequence[bytes]]
 Held = TypeVar("Held")
 
 CONNECT_SECONDS = 20
+# A bundle up to this size goes with each task, which costs the engines less than a shared object.
+INLINE_BYTES = 30_000
 
 
 class Driver:
@@ -80,7 +82,7 @@ class Engine(ABC, Generic[Held]):
     def close(self) -> None: ...
 
     def bundle(self, request: Header, blobs: list[bytes]) -> None:
-        self.bundles[request["name"]] = self.share(blobs[0])
+        self.bundles[request["name"]] = blobs[0] if len(blobs[0]) <= INLINE_BYTES else self.share(blobs[0])
 
     def forget(self, request: Header, blobs: list[bytes]) -> None:
         self.bundles.pop(request["name"], None)
