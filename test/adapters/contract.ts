@@ -192,7 +192,11 @@ export function contract(
     expect([await value("total"), ran()]).toEqual([200_000, ["total"]]);
     await run("%%mutate large as doubled\nit.mul(3)");
     expect([await value("[total, large.get(0)]"), ran()]).toEqual([[300_000, 3], ["total"]]);
-    await run("%drop doubled");
+    await run(
+      `%%module later\nfunction large() { ran("new"); return pl.Series("x", Array(100_000).fill(5)); }`,
+    );
+    expect([await value("total"), ran()]).toEqual([1_500_000, ["new", "total"]]);
+    await run("%drop later", "%drop doubled");
     expect([await value("total"), ran()]).toEqual([100_000, []]);
   });
 

@@ -43,7 +43,8 @@ const expectAsLocal = async (...outputs: string[]) =>
 
 beforeAll(async () => {
   session = await startIsolated();
-  await run(PRELUDE, "%adapter spark --workers 2");
+  const limit = 'process.env.PYSPARK_SUBMIT_ARGS = "--conf spark.driver.maxResultSize=20m pyspark-shell"';
+  await run(PRELUDE, limit, "%adapter spark --workers 2");
 });
 afterAll(() => session?.stop());
 
@@ -128,6 +129,17 @@ it("refuses a wrong mark with the reason, and names the line of an error in one 
   expect((await session.run("total")).error).toContain("has to return a Series or a DataFrame");
 });
 
+it("refuses to bring a column to the driver that is too large for it, with the reason", async () => {
+  await define(`function n() { return given.getColumn("id"); }
+    @rowWise() function text(n: pl.Series) {
+      return pl.Series("text", Array.from({ length: n.length }, () => Buffer.from(crypto.getRandomValues(new Uint8Array(1000))).toString("base64")));
+    }
+    function distinct(text: pl.Series) { return text.nUnique(); }`);
+  expect((await session.run("distinct")).error).toMatch(
+    /"distinct" failed: It needs a whole table of 30,000 rows.*@rowWise/,
+  );
+});
+
 it("remembers tables through a mutation, and survives the death of a worker", async () => {
   await define(`function n() { return given.getColumn("id"); }
     const ones = new Float64Array(50_000).fill(1);
@@ -144,7 +156,10 @@ it("remembers tables through a mutation, and survives the death of a worker", as
   expect(existsSync(path("died"))).toBe(true);
   await run("%%mutate next as doubled\nit.mul(2)");
   expect(await run("next.sum()")).toMatchObject({ text: String(sum * 2), stdout: "" });
-  await run("%drop doubled");
+  await run(`%%module later\n@rowWise() function next(n: pl.Series) { return n.add(2); }`);
+  expect((await run("next.sum()")).text).toBe(String((sum + ROWS) * 2));
+  await run("%drop later", "%drop doubled");
+  expect(await run("next.sum()")).toMatchObject({ text: String(sum), stdout: "" });
 });
 
 it.each([
