@@ -114,13 +114,13 @@ export class Model {
         term === "throws"
           ? undefined
           : [...args.slice(0, needs.length).flat(), number + (variant === "x" ? 100 : 0)];
-      let value = call(id, [needs, term, inPlace, isAsync, reached, args], result);
+      let value = call(id, [needs, term, !!inPlace, !!isAsync, reached, args], result);
       for (const { step, other } of steps) {
         if (!value || !other) return undefined;
         const [own, stepReached] = this.#term(step.term, step.k);
         const added = own + other.length;
         const dependency = step.other === wanted ? undefined : step.other;
-        const madeFrom = [step.term, step.inPlace, step.isShort, dependency, stepReached, value, other];
+        const madeFrom = [step.term, !!step.inPlace, !!step.isShort, dependency, stepReached, value, other];
         value = call(
           `${step.module}/${wanted}`,
           madeFrom,
