@@ -15,7 +15,7 @@ import { Edits } from "./edits.js";
 import { eraseTypes } from "./erase-types.js";
 import { link, type Surroundings, type Use } from "./link.js";
 import { lower } from "./lower.js";
-import { rewriteModifiers } from "./modifier-syntax.js";
+import { refuseInlineDecoration, rewriteModifiers } from "./modifier-syntax.js";
 import { DEFAULT_EXPORT, removeModuleSyntax, rewriteImportUses } from "./module-syntax.js";
 import { errorAt, parse, parseLoosely, refusingDeepNesting, syntaxErrorsOf } from "./parse.js";
 import { RUNTIME, SCOPE, type Program, type StatementFacts } from "./program.js";
@@ -63,6 +63,7 @@ function assemble(
   const lastDefinitions = new Map(defined.flat().map(({ name, syntax }) => [name.text, syntax]));
   const declared = new Set(declarations.flatMap(({ lexical, hoisted }) => [...lexical, ...hoisted]));
 
+  if (kind === "module" && !declared.has("decorate")) file.statements.forEach(refuseInlineDecoration);
   const topFunctions = file.statements.flatMap((statement, index) => {
     const own = (defined[index] ?? []).map(({ name, syntax }) => {
       // Two mutators may share a name. The earlier one needs another, or the later would take its place.

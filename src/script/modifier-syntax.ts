@@ -1,7 +1,7 @@
 // `@modifier(...)` above a function: cellflow's one extension of TypeScript.
 import ts from "typescript";
 import type { Reference } from "./analyse.js";
-import { definedFunctions, modifiersOf } from "./declarations.js";
+import { definedFunctions, modifiersOf, unwrapped } from "./declarations.js";
 import type { Edits } from "./edits.js";
 import { errorAt } from "./parse.js";
 import { RUNTIME } from "./program.js";
@@ -29,6 +29,21 @@ export function rewriteModifiers(
   for (const decorator of others) edits.replace(decorator.getStart(), decorator.expression.pos, ",");
   edits.insert((others.at(-1) ?? first).end, "]);");
   if (atOnce) edits.insert(statement.end, `;await ${RUNTIME}.applyModifiers();`);
+}
+
+/** A cell's nodes are known from its syntax, so `const f = decorate(() => 1, ...)` would silently be none. */
+export function refuseInlineDecoration(statement: ts.Statement): void {
+  if (!ts.isVariableStatement(statement)) return;
+  for (const { name, initializer } of statement.declarationList.declarations) {
+    const call = initializer && unwrapped(initializer);
+    if (!call || !ts.isCallExpression(call) || call.expression.getText() !== "decorate") continue;
+    const [first] = call.arguments;
+    if (!first || !ts.isFunctionLike(unwrapped(first))) continue;
+    throw errorAt(
+      call,
+      `In a module cell, define ${name.getText()} as a function, and write its modifiers above it with @.`,
+    );
+  }
 }
 
 /** It is a direct argument that names a target of `mutate(...)` or `applyTo(...)`. */

@@ -101,6 +101,11 @@ test("a cell says when it defines a function twice", async () => {
   expect(await notebook.run("a")).toBe(2);
 });
 
+test("a module cell refuses a function that only decorate's result would define", async () => {
+  const error = await new TestNotebook().error('%%module m\nconst a = decorate(() => 1, tag({ k: "v" }));');
+  expect(error).toContain("define a as a function, and write its modifiers above it");
+});
+
 test("switching a mutation off and on, undoing and redoing reuse the values from before", async () => {
   const notebook = await shop("total", '%%mutate price as double\nran("double"); it.mul(2)', "total");
   notebook.ran();
