@@ -130,6 +130,11 @@ export class NotebookChecker implements TypeChecker {
     }));
   }
 
+  /** A function may use a name that a later cell declares. */
+  #isDeclaredSince(complaint: string): boolean {
+    return this.session.evaluator.scope.variables.has(/'([^']+)'/.exec(complaint)?.[1] ?? "");
+  }
+
   /** The problems of each, in words. If the service fails, there are none, and a note says so once. */
   async #check(batch: readonly Pending[]): Promise<string[]> {
     const checks = batch.map(({ review }) => ({
@@ -159,7 +164,10 @@ export class NotebookChecker implements TypeChecker {
     return answers.map((findings, index) => {
       const { review, skipsMissingNames } = batch[index]!;
       if (findings.summary !== undefined) summarise(review.source, findings.summary);
-      const errors = findings.errors.filter(({ isMissingName }) => !(isMissingName && skipsMissingNames));
+      const errors = findings.errors.filter(
+        ({ isMissingName, message }) =>
+          !isMissingName || !(skipsMissingNames || this.#isDeclaredSince(message)),
+      );
       return describeFindings(review, { ...findings, errors });
     });
   }

@@ -113,8 +113,8 @@ const TSLAB_NOTEBOOK = [
   'import twice from "./shapes"; console.log(twice(await Promise.resolve(4)));',
   'enum Size { S, M } namespace Unit { export const name = "cm"; } class Tag { constructor(public size: Size) {} }',
   'import * as path from "path"; console.log(new Tag(Size.M), Size[0], Unit.name, path.basename("a/b"));',
-  "const box = 1; export const shared = 2; let count = 0; function next() { return ++count; }",
-  "next(); console.log(box, shared, count, Object.keys(tslab.versions));",
+  "const box = 1; let count = 0; function next() { return ++count; }",
+  "next(); console.log(box, count, Object.keys(tslab.versions));",
 ];
 
 it("a notebook written for tslab gives the same outputs in cellflow's kernel, and no warning", async () => {

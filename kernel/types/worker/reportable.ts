@@ -38,7 +38,7 @@ function isOnlyUnsure(message: string | ts.DiagnosticMessageChain, depth = 0): b
     typeof message === "string" ? [message, []] : [message.messageText, message.next ?? []];
   if (next.length > 0) return next.some((inner) => isOnlyUnsure(inner, depth + 1));
   return (
-    /^(Argument of t|T)ype 'unknown' is not/.test(text) ||
+    /^(Argument of t|T)ype 'unknown' (is not|must have)/.test(text) ||
     (depth > 0 && /^Type '(undefined|null)' is not/.test(text))
   );
 }

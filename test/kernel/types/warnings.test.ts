@@ -150,6 +150,12 @@ describe("right code", () => {
         "const m = new Map([['a', 1]])",
         "Math.round(m.get('a')) + m.get('a').toFixed(); try {} catch (e) { e.message }",
       ],
+      "what is unknown": [
+        "const pairs: Record<string, unknown> = {}; Object.entries(pairs).map(([, [from]]) => from)",
+      ],
+      "a name that is declared by the time of the check": [
+        "function early() { return declaredLate; }\n%lsmagic\nconst declaredLate = 1",
+      ],
       "an object as a cell": ["{ a: 1, b: 2 }"],
       globals: [
         "globalThis.shared = 1",
