@@ -99,12 +99,12 @@ it("reads a clean file only when its lazy frame is collected", async () => {
 it("finds the starts of codes, and padding, as regular expressions do, across chunks too", () => {
   const texts = fc.string({ unit: fc.constantFrom(...'0012,,\r\n" +a'), maxLength: 16, size: "max" });
   fc.assert(
-    fc.property(texts, fc.constantFrom(0, 1, 2 ** 18 - 9, 2 ** 18 - 2), (end, padding) => {
+    fc.property(texts, fc.constantFrom(0, 1, 2 ** 18 - 9, 2 ** 18 - 2, 2 ** 18 - 1), (end, padding) => {
       const text = "x".repeat(padding) + end;
       const survey = surveyFile(file(`h\n${text}`), { separator: ",", quote: '"', offset: 2 } as Layout);
       expect(survey).toEqual({
         codeStarts: `\n${text}`.match(/[\n,"](?=[0+ ][0-9 ])/g)?.length ?? 0,
-        mayBeUntidy: /[\n,"][ "]|[ "][\r\n,]/.test(`\n${text}\n`),
+        mayBeUntidy: /"|[\n,] | [\r\n,]/.test(`\n${text}\n`),
       });
     }),
     { seed: 1, numRuns: 600 },

@@ -124,5 +124,7 @@ export function countMatches(column: Series, pattern: RegExp): number {
 function evaluate(column: Series, expression: (cells: Expr) => Expr): Series {
   const result = expression(polars().col("cells")).alias("cells");
   const query = column.alias("cells").toFrame().lazy().select(result);
-  return query.collectSync({ engine: "streaming" }).getColumn("cells").alias(column.name);
+  const series = query.collectSync({ engine: "streaming" }).getColumn("cells");
+  series.rename(column.name, true);
+  return series;
 }

@@ -51,9 +51,11 @@ function finish(typing: Typing, { header }: Layout, fields: Fields): DataFrame |
   const names = columnNames(typing.file, header);
   const hasNames = header.some(Boolean);
   // A separator at the end of each line makes a column without a name or a value.
-  const columns = dataRows(typing, fields).flatMap((column, index) =>
-    hasNames && !header[index] && column.nullCount() === column.length ? [] : [column.alias(names[index]!)],
-  );
+  const columns = dataRows(typing, fields).filter((column, index) => {
+    // In place, since polars takes most of a millisecond to make a Series.
+    column.rename(names[index]!, true);
+    return !hasNames || header[index] || column.nullCount() < column.length;
+  });
   const frame = pl.DataFrame(typeColumns(typing, columns));
   return typing.options.lazy ? frame.lazy() : frame;
 }
