@@ -43,10 +43,13 @@ export class Sockets {
   async open(handlers: Record<RequestChannel, (message: Message) => void>): Promise<void> {
     for (const channel of CHANNELS) {
       const address = addressOf(this.connection, channel);
-      await this.#sockets[channel].bind(address).catch(async (cause: Error) => {
+      try {
+        // The other `bind` would queue behind the files that the main thread is reading.
+        this.#sockets[channel].bindSync(address);
+      } catch (cause) {
         await this.close();
-        throw new Error(`Cannot listen on ${address}: ${cause.message}`, { cause });
-      });
+        throw new Error(`Cannot listen on ${address}: ${(cause as Error).message}`, { cause });
+      }
     }
     void this.#welcomeSubscribers();
     void this.#echoHeartbeats();
