@@ -1,33 +1,21 @@
 // A TypeScript program over a flow's files and cells. No diagnostics are asked of it, so `@modifier` does no harm.
 import { basename, dirname } from "node:path";
-import { fileURLToPath } from "node:url";
 import ts from "typescript";
+import {
+  BASE_OPTIONS,
+  CELLS,
+  LEFT_OUT,
+  OUR_CODE,
+  OWN_PACKAGE,
+  TSLAB,
+  withSlashes,
+} from "../../../kernel/types/compiler-setup.js";
 import type { Session } from "../../../magics/session.js";
 import { readSource } from "../../../src/script/files.js";
 import type { Source, Sources } from "../sources.js";
 import { statementsOf } from "../statements.js";
 
-const withSlashes = (path: string) => path.replaceAll("\\", "/");
-const ownFile = (path: string) => withSlashes(fileURLToPath(new URL(path, import.meta.url)));
-const AT_HAND = ownFile("../../../kernel/types/declarations/cells.d.ts");
-const TSLAB = ownFile("../../../kernel/types/declarations/tslab.d.ts");
-const OUR_CODE = ownFile("../../../");
-/** As when they run, these are cellflow's own copies. */
-const OWN_PACKAGE = /^(cellflow|nodejs-polars)(\/|$)/;
-/** Only cellflow's internals name these, and their types are large. */
-const NOT_NEEDED = /^(typescript|acorn|vega|vega-lite|zeromq)$/;
-
-const OPTIONS: ts.CompilerOptions = {
-  target: ts.ScriptTarget.ESNext,
-  lib: ["lib.esnext.d.ts"],
-  types: ["node"],
-  module: ts.ModuleKind.Preserve,
-  moduleResolution: ts.ModuleResolutionKind.Bundler,
-  strict: true,
-  allowJs: true,
-  resolveJsonModule: true,
-  noEmit: true,
-};
+const OPTIONS: ts.CompilerOptions = { ...BASE_OPTIONS, resolveJsonModule: true, noEmit: true };
 
 export function programOf(
   roots: readonly Source[],
@@ -48,20 +36,20 @@ export function programOf(
       const cell = cells.get(from);
       const known =
         cell &&
-        (cells.get(`${dirname(from)}/${text}`)?.path ?? { "cellflow:cells": AT_HAND, tslab: TSLAB }[text]);
+        (cells.get(`${dirname(from)}/${text}`)?.path ?? { "cellflow:cells": CELLS, tslab: TSLAB }[text]);
       const module = cell && !known ? sources.imported(text, cell) : undefined;
       const path = known ?? (module?.kind === "module" ? module.path : undefined);
       if (typeof path === "string") {
         const extension = path.endsWith(".d.ts") ? ".d.ts" : ".ts";
         return { resolvedModule: { resolvedFileName: withSlashes(path), extension } };
       }
-      if (from.startsWith(OUR_CODE) && NOT_NEEDED.test(text)) return { resolvedModule: undefined };
-      return ts.resolveModuleName(text, OWN_PACKAGE.test(text) ? AT_HAND : from, OPTIONS, host);
+      if (from.startsWith(OUR_CODE) && LEFT_OUT.test(text)) return { resolvedModule: undefined };
+      return ts.resolveModuleName(text, OWN_PACKAGE.test(text) ? CELLS : from, OPTIONS, host);
     });
   host.resolveTypeReferenceDirectiveReferences = (references, from) =>
     references.map((reference) => {
       const name = typeof reference === "string" ? reference : reference.fileName;
-      return ts.resolveTypeReferenceDirective(name, name === "node" ? AT_HAND : from, OPTIONS, host);
+      return ts.resolveTypeReferenceDirective(name, name === "node" ? CELLS : from, OPTIONS, host);
     });
   return ts.createProgram({ rootNames: roots.map(({ path }) => path), options: OPTIONS, host });
 }

@@ -1,35 +1,29 @@
 // The files that the language service sees: the sources of one request, and the disk.
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import ts from "typescript";
+import {
+  BASE_OPTIONS,
+  CELLS,
+  LEFT_OUT,
+  OUR_CODE,
+  OWN_PACKAGE,
+  TSLAB,
+  withSlashes,
+} from "../compiler-setup.js";
 import { AT_HAND, specifierOf, type ServiceData, type SourceText } from "../protocol.js";
 import { translate, type Translation } from "./translate.js";
 
-const withSlashes = (path: string) => path.replaceAll("\\", "/");
-const ownFile = (path: string) => withSlashes(fileURLToPath(new URL(path, import.meta.url)));
-const CELLS = ownFile("../declarations/cells.d.ts");
-const DIST = ownFile("../../../");
 const DECLARED = new Map([
   [AT_HAND, CELLS],
-  ["tslab", ownFile("../declarations/tslab.d.ts")],
+  ["tslab", TSLAB],
 ]);
-/** As when they run, these come from cellflow's own folder, whatever the notebook's holds. */
-const OWN_PACKAGE = /^(cellflow|nodejs-polars)(\/|$)/;
 const NAMES_LIBRARY = /["'](cellflow|nodejs-polars)\b/;
-/** cellflow's internals name these. No cell needs their types, which are large. */
-const LEFT_OUT = /^(typescript|acorn|vega|vega-lite|zeromq)$/;
 
 const OPTIONS: ts.CompilerOptions = {
-  target: ts.ScriptTarget.ESNext,
-  lib: ["lib.esnext.d.ts"],
-  types: ["node"],
-  module: ts.ModuleKind.Preserve,
-  moduleResolution: ts.ModuleResolutionKind.Bundler,
-  strict: true,
+  ...BASE_OPTIONS,
   strictPropertyInitialization: false,
   useUnknownInCatchVariables: false,
-  allowJs: true,
   allowImportingTsExtensions: true,
   // Data can be huge.
   resolveJsonModule: false,
@@ -42,7 +36,7 @@ const OPTIONS: ts.CompilerOptions = {
 
 /** The version of a file that is taken never to change. */
 const FIXED = "fixed";
-const isFixed = (path: string) => path.includes("/node_modules/") || path.startsWith(DIST);
+const isFixed = (path: string) => path.includes("/node_modules/") || path.startsWith(OUR_CODE);
 
 export class Project {
   readonly service: ts.LanguageService;
@@ -145,7 +139,7 @@ export class Project {
     const path = id === undefined ? DECLARED.get(specifier) : this.pathOf(Number(id));
     if (path)
       return { resolvedModule: { resolvedFileName: path, extension: id === undefined ? ".d.ts" : ".ts" } };
-    if (from.startsWith(DIST) && LEFT_OUT.test(specifier)) return { resolvedModule: undefined };
+    if (from.startsWith(OUR_CODE) && LEFT_OUT.test(specifier)) return { resolvedModule: undefined };
 
     const origin = OWN_PACKAGE.test(specifier) ? CELLS : from;
     const key = `${origin.slice(0, origin.lastIndexOf("/"))} ${specifier}`;
