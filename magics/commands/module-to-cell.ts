@@ -12,7 +12,7 @@ export const moduleToCell: Magic = {
   wordCount: [1, 1],
   summary: "Puts a file into a new module cell below this one.",
   details: "Calls of decorate become @ modifiers, and an export's settings become flags.",
-  example: "%module_to_cell sales.ts",
+  example: "%module_to_cell flow.ts",
   async run({ words: [word = ""] }, session) {
     const { evaluator, host } = session;
     const path = findFile(unquote(word), evaluator.directory);

@@ -56,10 +56,10 @@ function expectValues(textOf) {
   expect(Number(textOf("read"))).toBeCloseTo(2.2229, 4);
 }
 
-const savedText = (path) => (id) =>
-  cellsOf(path)
-    [indexOf(id)].outputs.map(({ data }) => [data["text/plain"]].flat().join(""))
-    .join("\n");
+const savedText = (path) => (id) => {
+  const { outputs } = cellsOf(path)[indexOf(id)];
+  return outputs.map(({ data }) => [data["text/plain"]].flat().join("")).join("\n");
+};
 
 let lab;
 beforeAll(async () => {

@@ -252,6 +252,6 @@ test("history keeps to its share of the budget", async () => {
   await notebook.run("%cache budget 64MB");
   for (let n = 0; n < 10; n++)
     await notebook.run(`%%module m\nconst DATA = new Uint8Array(2 ** 20);\nfunction f() { return ${n}; }`);
-  expect(await notebook.error("%undo 5")).toMatch(/only 2 changes to undo/);
+  expect(await notebook.error("%undo 5")).toMatch(/Only 2 changes can be undone/);
   expect(await notebook.runAll("%undo 2", "f")).toBe(7);
 });
