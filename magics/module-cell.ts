@@ -83,6 +83,7 @@ export async function runModuleCell(call: Call, session: Session, registration: 
           adapter: builder?.adapter,
           hooks: [tally, ...(builder?.hooks ?? [])],
           skipsSettled: !builder && !flags.has("display_cache"),
+          returnsNothing: !flags.has("show_results"),
         },
         flowNow(),
       );

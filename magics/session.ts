@@ -219,6 +219,7 @@ export class Session {
       memory: this.memory,
       isAside: options.isAside ?? isWhatIf,
       skipsSettled: options.skipsSettled ?? true,
+      returnsNothing: options.returnsNothing,
     };
   }
 }

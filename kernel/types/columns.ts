@@ -16,8 +16,8 @@ export async function columnNames({ text, aliases }: Draft, session: Session): P
 }
 
 async function rememberedValue(node: string, session: Session): Promise<unknown> {
-  const isFresh = [...session.statuses([node]).values()].every(({ state }) => state === "fresh");
-  return isFresh
+  const statuses = [...session.statuses([node]).values()];
+  return statuses.every(({ state, isReleased }) => state === "fresh" && !isReleased)
     ? (await session.compute([node], { isAside: true }).catch(() => undefined))?.[node]
     : undefined;
 }

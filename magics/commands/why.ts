@@ -80,6 +80,12 @@ function factsOf(name: string, session: Session): [string, string | undefined][]
       ]),
     ["state", standing(throughSteps(statuses.get(name), steps, statuses))],
     [
+      "memory",
+      statuses.get(name)?.isReleased
+        ? "its value did not fit the budget, so reading it computes it again"
+        : undefined,
+    ],
+    [
       "cause",
       cause && !isOwnCause && statuses.get(name)?.state !== "fresh"
         ? `${origin} is ${standing(cause)}`

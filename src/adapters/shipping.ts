@@ -1,6 +1,7 @@
 // The driver's half of a task: what every engine does before a node leaves and after it has run.
 import { CellflowError } from "../errors.js";
 import { RemoteValue, type RunContext } from "../execution/adapter.js";
+import { isAlias } from "../execution/plan.js";
 import type { FlowNode } from "../graph/node.js";
 import { shortHash } from "../hash.js";
 import { isolate } from "../memory/isolate.js";
@@ -23,7 +24,7 @@ let lastTaskId = 0;
 async function ship(nodesLeft: RunContext["nodesLeft"]): Promise<Shipment> {
   // By the next turn the run has found what it remembers, whose code need not travel.
   await undefined;
-  const nodes = nodesLeft().filter(({ role, fanOut }) => role !== "alias" || fanOut);
+  const nodes = nodesLeft().filter((node) => !isAlias(node));
   const refusals = new Map<FlowNode, unknown>();
   const packAll = () =>
     pack(new Map(nodes.flatMap((node) => (refusals.has(node) ? [] : [[node.name, node.run]]))), tokens);

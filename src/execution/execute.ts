@@ -1,6 +1,7 @@
 import { CellflowError, NodeError } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
+import { foresee } from "../memory/foresee.js";
 import { isolate } from "../memory/isolate.js";
 import type { Attempt, Held, Inquiry, Recollection } from "../memory/recollection.js";
 import { LostValue } from "../memory/entry.js";
@@ -8,7 +9,7 @@ import type { Settled } from "../memory/settled.js";
 import { RemoteValue, type LifecycleHooks, type NodeOutcome, type RunContext } from "./adapter.js";
 import { adviceFor } from "./advice.js";
 import { planFanOut, runPerItem, type FanOutPlan } from "./fan-out.js";
-import { planRun, type Plan, type RunRequest, type Source, type Step } from "./plan.js";
+import { isAlias, planRun, type Plan, type RunRequest, type Source, type Step } from "./plan.js";
 
 export type { RunRequest } from "./plan.js";
 
@@ -21,10 +22,10 @@ export async function execute(graph: Graph, request: RunRequest): Promise<Record
   for (const hook of hooks) hook.beforeGraph?.({ outputs: request.outputs, nodes: plan.nodes });
   let values: unknown[] | undefined;
   try {
-    while (!values) {
+    for (let pass = 0; !values; pass++) {
       // A remembered value may prove unreadable only when it is needed. It is then forgotten, so a second pass
       // computes it and reuses the rest.
-      values = await new Run(graph, plan, request, settled).finished.catch((error: unknown) => {
+      values = await new Run(graph, plan, request, settled, pass === 0).finished.catch((error: unknown) => {
         if (error instanceof LostValue) return undefined;
         throw error;
       });
@@ -34,7 +35,7 @@ export async function execute(graph: Graph, request: RunRequest): Promise<Record
     throw error;
   }
   for (const hook of hooks) hook.afterGraph?.({ succeeded: true });
-  return Object.fromEntries(request.outputs.map((name, index) => [name, values[index]]));
+  return Object.fromEntries(values.map((value, index) => [request.outputs[index] as string, value]));
 }
 
 /** One pass over a plan. Steps start in the plan's order; one whose argument is still pending waits for it. */
@@ -55,6 +56,7 @@ class Run {
     private readonly plan: Plan,
     private readonly request: RunRequest,
     settled: Settled | undefined,
+    sparesReleased: boolean,
   ) {
     this.held = new Array<Held | undefined>(plan.steps.length);
     this.fanOuts = planFanOut(plan.steps);
@@ -66,6 +68,8 @@ class Run {
       storesValues: request.memory?.disk !== undefined,
     };
     this.recollection = request.memory?.recollect(request, settled);
+    if (sparesReleased && request.memory?.hasReleased)
+      this.recollection?.countOn(foresee(plan, this.fanOuts, this.recollection, !request.returnsNothing));
     this.finished = this.runAll();
   }
 
@@ -82,6 +86,7 @@ class Run {
       this.advance(this.plan.steps.slice());
       if (this.running > 0 && !signal?.aborted) await new Promise<void>((resolve) => (this.settle = resolve));
       if (this.failure) throw this.failure.error;
+      if (this.request.returnsNothing) return [];
       const values = this.plan.outputs.map((source) => this.heldBy(source)?.value);
       return this.request.adapter
         ? await Promise.all(values.map((v, i) => this.fetchOutput(v, i)))
@@ -137,9 +142,7 @@ class Run {
   private start(step: Step): void {
     const { node } = step;
     const sources = step.sources.map((source) => this.heldBy(source) as Held);
-    if (node.role === "alias" && !node.fanOut) {
-      return this.hold(step, sources[0]);
-    }
+    if (isAlias(node)) return this.hold(step, sources[0]);
     const fanOut = this.fanOuts[step.index];
     const inquiry = step.settled ? undefined : this.recollection?.inquire(node, sources, fanOut?.depths);
     const remembered = inquiry

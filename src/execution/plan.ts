@@ -28,6 +28,8 @@ export interface RunRequest {
   readonly isAside?: boolean;
   /** What lies above a value that is known to hold is left out of the run, so hooks do not hear of it. */
   readonly skipsSettled?: boolean;
+  /** The outputs are only to be brought up to date, so the result is empty. */
+  readonly returnsNothing?: boolean;
 }
 
 /** A value that comes from outside the nodes. `default`: none, so the parameter's default applies. */
@@ -57,6 +59,9 @@ export interface Plan {
   readonly outputs: readonly Source[];
   readonly givens: readonly Given[];
 }
+
+/** It hands on its argument as it is, so it never runs. */
+export const isAlias = (node: FlowNode): boolean => node.role === "alias" && !node.fanOut;
 
 /** Throws one error that lists every problem with the request. */
 export function planRun(graph: Graph, request: RunRequest, settled?: Settled): Plan {

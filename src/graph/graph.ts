@@ -54,4 +54,6 @@ export interface NodeStatus {
   readonly reason?: string;
   /** Of a fresh value. */
   readonly version?: string;
+  /** A fresh value for which the memory had no room: reading it computes it again. */
+  readonly isReleased?: boolean;
 }

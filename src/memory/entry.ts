@@ -32,6 +32,8 @@ export class Entry {
   usedAt = 0;
   /** It has been offered to the disk cache, or came from there. */
   isOnDisk = false;
+  /** Only its facts are left, which are enough to find what was made from it. */
+  isReleased = false;
   private load: (() => unknown) | undefined;
 
   constructor(
@@ -40,6 +42,13 @@ export class Entry {
   ) {
     if ("load" in content) this.load = content.load;
     else this.loadedValue = content.value;
+  }
+
+  static released(facts: EntryFacts): Entry {
+    const load = () => {
+      throw new LostValue();
+    };
+    return Object.assign(new Entry(facts, { load }), { isReleased: true });
   }
 
   get version(): string {

@@ -4,7 +4,7 @@ import { runInNewContext } from "node:vm";
 import type { RunRequest } from "../execution/plan.js";
 import type { Graph } from "../graph/graph.js";
 import type { DiskCache } from "./disk-cache.js";
-import type { Entry } from "./entry.js";
+import { Entry } from "./entry.js";
 import { Fingerprints } from "./fingerprints.js";
 import { Recollection } from "./recollection.js";
 import { Settled } from "./settled.js";
@@ -21,6 +21,8 @@ export interface Dossier {
   /** The latest before this one that had another value. */
   previous?: Entry;
   lastFacts?: Entry["facts"];
+  /** What is left of the latest, if the budget had no room for its value. */
+  released?: { readonly key: string; readonly entry: Entry };
   failure?: { readonly key: string; readonly message: string };
   /** The user asked for it to be computed again, so what the disk holds from before then does not count. */
   forgotten?: { readonly at: number; reason: string | undefined };
@@ -40,6 +42,7 @@ export class Memory {
   readonly settled = new Settled(this.fingerprints);
   readonly seesChanges: boolean;
   disk: DiskCache | undefined;
+  hasReleased = false;
   private limit: number;
   private readonly dossiers = new Map<string, Dossier>();
   private held = 0;
@@ -102,6 +105,7 @@ export class Memory {
     if (dossier.latest && dossier.latest.version !== entry.version) dossier.previous = dossier.latest;
     dossier.latest = entry;
     dossier.lastFacts = entry.facts;
+    dossier.released = undefined;
   }
 
   keep(dossier: Dossier, key: string, entry: Entry, isAside: boolean): void {
@@ -132,7 +136,7 @@ export class Memory {
   forget(identity: string, reason: string): void {
     const dossier = this.dossierOf(identity);
     for (const key of [...dossier.entries.keys()]) this.retire(dossier, key);
-    dossier.failure = undefined;
+    dossier.failure = dossier.released = undefined;
     dossier.forgotten = { at: Date.now(), reason };
   }
 
@@ -169,9 +173,12 @@ export class Memory {
       const rank = ({ entry, isLatest }: (typeof all)[number]) =>
         entry.bytes > this.limit - slack ? -1 : +isLatest;
       all.sort((a, b) => rank(a) - rank(b) || a.entry.usedAt - b.entry.usedAt);
-      for (const { dossier, key, isLatest } of all) {
+      for (const { dossier, key, entry, isLatest } of all) {
         if (this.held <= this.limit - (isLatest ? slack : 2 * slack)) break;
         this.discard(dossier, key);
+        if (!isLatest || key === RETIRED) continue;
+        dossier.released = { key, entry: Entry.released(entry.facts) };
+        this.hasReleased = true;
       }
     }
     if (this.releasedSinceCollection > Math.max(slack / 2, 2 ** 23)) {

@@ -8,6 +8,7 @@ import { Entry, LostValue, type EntryFacts, type Recipe } from "./entry.js";
 import { explainRun } from "./explain.js";
 import { changedFile, recordFileReads, type FileReads } from "./file-reads.js";
 import type { Reach } from "./fingerprints.js";
+import type { Foreseen } from "./foresee.js";
 import { isolate } from "./isolate.js";
 import type { Dossier, Memory } from "./memory.js";
 import type { Settled } from "./settled.js";
@@ -43,6 +44,7 @@ export interface Inquiry {
 export class Recollection {
   private readonly givenVersions = new Map<Held, string>();
   private readonly watches = new Set<() => void>();
+  private readonly foreseen = new Map<string, Entry>();
   private readonly round: number | undefined;
 
   constructor(
@@ -77,9 +79,23 @@ export class Recollection {
     return entry && this.holds(entry) ? entry : this.findOnDisk(inquiry);
   }
 
+  findReleased({ dossier: { released }, key, node }: Inquiry): Entry | undefined {
+    return released?.key === key && node.cache !== "recompute" && this.holds(released.entry)
+      ? released.entry
+      : undefined;
+  }
+
+  /** These serve this run, even if its own values push them out of the memory before their turn. */
+  countOn(foreseen: readonly Foreseen[]): void {
+    for (const { inquiry, entry } of foreseen) this.foreseen.set(fullKey(inquiry), entry);
+  }
+
   recall(inquiry: Inquiry): Entry | undefined {
     const entry = this.find(inquiry);
-    if (!entry) return undefined;
+    if (!entry) {
+      const spare = this.foreseen.size > 0 ? this.foreseen.get(fullKey(inquiry)) : undefined;
+      return spare && this.holds(spare) ? spare : undefined;
+    }
     const { dossier, key } = inquiry;
     if (dossier.entries.get(key) === entry) this.memory.use(dossier, entry, this.isAside);
     else this.memory.keep(dossier, key, entry, this.isAside);
@@ -161,8 +177,9 @@ export class Recollection {
     );
   }
 
-  private findOnDisk({ node, dossier, key, recipe }: Inquiry): Entry | undefined {
-    const stored = node.cache === "disable" ? undefined : this.memory.disk?.find(`${node.identity}\n${key}`);
+  private findOnDisk(inquiry: Inquiry): Entry | undefined {
+    const { node, dossier, key, recipe } = inquiry;
+    const stored = node.cache === "disable" ? undefined : this.memory.disk?.find(fullKey(inquiry));
     if (!stored || stored.writtenAt <= (dossier.forgotten?.at ?? 0)) return undefined;
     const { version, milliseconds } = stored;
     const cause = "it was read from the disk cache";
@@ -189,18 +206,17 @@ export class Recollection {
     return this.holds(entry) ? entry : undefined;
   }
 
-  private writeToDisk({ node, key, reach }: Inquiry, entry: Entry): void {
+  private writeToDisk(inquiry: Inquiry, entry: Entry): void {
+    const { node, reach } = inquiry;
     // What is known by its identity alone means nothing to another process.
     if (!this.memory.disk || (node.cache ?? "default") !== "default" || reach.unseen.length > 0) return;
     const { version, milliseconds, files } = entry.facts;
-    this.memory.disk.write(
-      `${node.identity}\n${key}`,
-      { version, milliseconds, files: [...files] },
-      entry.value,
-    );
+    this.memory.disk.write(fullKey(inquiry), { version, milliseconds, files: [...files] }, entry.value);
     entry.isOnDisk = true;
   }
 }
+
+const fullKey = ({ node, key }: Inquiry) => `${node.identity}\n${key}`;
 
 function versionOf(value: unknown): string {
   const content = digest(value, CHEAP_PARTS);

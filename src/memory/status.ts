@@ -1,6 +1,6 @@
 import type { NodeStatus, Graph } from "../graph/graph.js";
 import { planFanOut } from "../execution/fan-out.js";
-import { tracePlan, type RunRequest, type Source, type Step } from "../execution/plan.js";
+import { isAlias, tracePlan, type RunRequest, type Source, type Step } from "../execution/plan.js";
 import type { Entry } from "./entry.js";
 import { explainRun } from "./explain.js";
 import type { Memory } from "./memory.js";
@@ -23,7 +23,7 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
   const statusOf = ({ node, sources, settled, index }: Step): NodeStatus => {
     if (settled) return freshStatus((entries[index] = settled));
     const [first] = sources;
-    if (node.role === "alias" && first && !node.fanOut) {
+    if (isAlias(node) && first) {
       entries[index] = heldBy(first);
       if (first.kind !== "node") return { state: first.kind === "missing" ? "pending" : "fresh" };
       const own = statuses.get(first.node.name) as NodeStatus;
@@ -41,7 +41,7 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
       return { state: lastFacts ? "stale" : "pending", milliseconds, reason };
     }
     const inquiry = recollection.inquire(node, sources.map(heldBy) as Held[], fanOuts[index]?.depths);
-    const entry: Entry | undefined = (entries[index] = recollection.find(inquiry));
+    const entry = (entries[index] = recollection.find(inquiry) ?? recollection.findReleased(inquiry));
     if (entry) return freshStatus(entry);
     const { failure } = inquiry.dossier;
     if (failure?.key === inquiry.key) return { state: "failed", reason: failure.message };
@@ -59,6 +59,6 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
   return statuses;
 }
 
-function freshStatus({ facts: { milliseconds, cause, version } }: Entry): NodeStatus {
-  return { state: "fresh", milliseconds, reason: cause, version };
+function freshStatus({ facts: { milliseconds, cause, version }, isReleased }: Entry): NodeStatus {
+  return { state: "fresh", milliseconds, reason: cause, version, ...(isReleased && { isReleased }) };
 }

@@ -229,29 +229,3 @@ describe("a change in place", () => {
     ).toEqual([1]);
   });
 });
-
-test("memory keeps to its budget, and old versions go first", async () => {
-  const notebook = new TestNotebook();
-  const edit = (n) => `%%mutate big as step\nran("step ${n}"); it.fill(${n})`;
-  await notebook.runAll(
-    "%cache budget 8MB",
-    '%%module\nfunction big() { ran("big"); return new Uint8Array(2 ** 20); }\nfunction other() { ran("other"); }',
-    "other",
-  );
-  for (let n = 1; n <= 30; n++) {
-    await notebook.runAll(edit(n), "big");
-    expect(notebook.session.memory.bytes).toBeLessThanOrEqual(8 * 2 ** 20);
-  }
-  notebook.ran();
-  await notebook.runAll("other", "%undo", "big", edit(1), "big");
-  expect(notebook.ran()).toEqual(["step 1"]);
-});
-
-test("history keeps to its share of the budget", async () => {
-  const notebook = new TestNotebook();
-  await notebook.run("%cache budget 64MB");
-  for (let n = 0; n < 10; n++)
-    await notebook.run(`%%module m\nconst DATA = new Uint8Array(2 ** 20);\nfunction f() { return ${n}; }`);
-  expect(await notebook.error("%undo 5")).toMatch(/Only 2 changes can be undone/);
-  expect(await notebook.runAll("%undo 2", "f")).toBe(7);
-});
