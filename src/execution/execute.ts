@@ -9,6 +9,7 @@ import type { Settled } from "../memory/settled.js";
 import { RemoteValue, type LifecycleHooks, type NodeOutcome, type RunContext } from "./adapter.js";
 import { adviceFor } from "./advice.js";
 import { planFanOut, runPerItem, type FanOutPlan } from "./fan-out.js";
+import { planAgain } from "./plan-again.js";
 import { isAlias, planRun, type Plan, type RunRequest, type Source, type Step } from "./plan.js";
 
 export type { RunRequest } from "./plan.js";
@@ -16,7 +17,8 @@ export type { RunRequest } from "./plan.js";
 /** Computes the requested outputs. Nodes and the caller get copies, so a change in place harms nobody. */
 export async function execute(graph: Graph, request: RunRequest): Promise<Record<string, unknown>> {
   const settled = request.memory?.settledFor(graph, request);
-  const plan = planRun(graph, request, settled);
+  const plan =
+    request.memory || request.variables ? planRun(graph, request, settled) : planAgain(graph, request);
   const hooks = request.hooks ?? [];
   request.signal?.throwIfAborted();
   for (const hook of hooks) hook.beforeGraph?.({ outputs: request.outputs, nodes: plan.nodes });
@@ -35,7 +37,14 @@ export async function execute(graph: Graph, request: RunRequest): Promise<Record
     throw error;
   }
   for (const hook of hooks) hook.afterGraph?.({ succeeded: true });
-  return Object.fromEntries(values.map((value, index) => [request.outputs[index] as string, value]));
+  return byName(request.outputs, values);
+}
+
+/** An object without a prototype starts as a hash table, which takes many names faster. */
+function byName(names: readonly string[], values: readonly unknown[]): Record<string, unknown> {
+  const result = Object.create(null) as Record<string, unknown>;
+  for (let index = 0; index < values.length; index++) result[names[index] as string] = values[index];
+  return Object.setPrototypeOf(result, Object.prototype) as Record<string, unknown>;
 }
 
 /** One pass over a plan. Steps start in the plan's order; one whose argument is still pending waits for it. */
@@ -106,23 +115,23 @@ class Run {
     return fetchNested(value, (source?.kind === "node" && this.fanOuts[source.index]?.levels.length) || 0);
   }
 
-  private heldBy(source: Source): Held | undefined {
-    return source.kind === "node" ? this.held[source.index] : source;
-  }
+  private readonly heldBy = (source: Source): Held | undefined =>
+    source.kind === "node" ? this.held[source.index] : (this.plan.filled?.get(source) ?? source);
 
   /** Starts what it can of `queue`, to which it adds the steps that this unblocks. */
   private advance(queue: Step[]): void {
     try {
       for (const step of queue) {
         if (this.failure) break;
-        const pending = step.sources.find((source) => this.heldBy(source) === undefined) as Step | undefined;
-        if (pending) {
+        const sources = step.sources.map(this.heldBy);
+        if (sources.includes(undefined)) {
+          const pending = step.sources[sources.indexOf(undefined)] as Step;
           const others = this.waiting.get(pending.index);
           if (others) others.push(step);
           else this.waiting.set(pending.index, [step]);
           continue;
         }
-        this.start(step);
+        this.start(step, sources as Held[]);
         if (this.waiting.size > 0 && this.held[step.index])
           for (const next of this.unblockedBy(step)) queue.push(next);
       }
@@ -139,9 +148,8 @@ class Run {
     return steps;
   }
 
-  private start(step: Step): void {
+  private start(step: Step, sources: readonly Held[]): void {
     const { node } = step;
-    const sources = step.sources.map((source) => this.heldBy(source) as Held);
     if (isAlias(node)) return this.hold(step, sources[0]);
     const fanOut = this.fanOuts[step.index];
     const inquiry = step.settled ? undefined : this.recollection?.inquire(node, sources, fanOut?.depths);
@@ -155,8 +163,8 @@ class Run {
       return this.report({ node, status: "reused", value, milliseconds: 0 });
     }
 
-    const args = sources.map((source) => (fanOut ? source.value : isolate(source.value)));
-    for (const hook of this.hooks) hook.beforeNode?.({ node, args });
+    const args = sources.map(fanOut ? valueOf : copyOf);
+    if (this.hooks.length > 0) for (const hook of this.hooks) hook.beforeNode?.({ node, args });
     const attempt = inquiry && this.recollection?.attempt(inquiry);
     const startedAt = attempt || this.hooks.length > 0 ? performance.now() : 0;
     let result: unknown;
@@ -170,6 +178,15 @@ class Run {
     }
     if (!isThenable(result)) return this.complete(step, result, attempt, startedAt);
 
+    this.awaitResult(step, result, attempt, startedAt);
+  }
+
+  private awaitResult(
+    step: Step,
+    result: PromiseLike<unknown>,
+    attempt: Attempt | undefined,
+    startedAt: number,
+  ): void {
     this.running++;
     void Promise.resolve(result)
       .then(
@@ -222,6 +239,9 @@ class Run {
     for (const hook of this.hooks) hook.afterNode?.(outcome);
   }
 }
+
+const valueOf = ({ value }: Held) => value;
+const copyOf = ({ value }: Held) => isolate(value);
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return (

@@ -58,6 +58,8 @@ export interface Plan {
   /** One per requested output. */
   readonly outputs: readonly Source[];
   readonly givens: readonly Given[];
+  /** In a plan that serves many runs the givens are blank, and these are this run's. */
+  readonly filled?: ReadonlyMap<Given, Given>;
 }
 
 /** It hands on its argument as it is, so it never runs. */

@@ -140,9 +140,9 @@ export function contract(
   });
 
   it("takes a large variable along", async () => {
-    await run("const weights = new Float64Array(100_000).fill(2)");
+    await run("const weights = Float64Array.from({ length: 100_000 }, Math.random)");
     await define("function weight() { return weights.reduce((a, b) => a + b); }");
-    expect(await value("weight")).toBe(200_000);
+    expect(await value("weight === weights.reduce((a, b) => a + b)")).toBe(true);
   });
 
   it("names the node and the user's line in an error", async () => {

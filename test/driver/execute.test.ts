@@ -15,6 +15,23 @@ describe("inputs, config and overrides", () => {
     expect(await bill({ inputs: { ...inputs, tip: null } })).toBe(6);
   });
 
+  it("belong to one run, also where runs of one driver overlap or differ in their names", async () => {
+    const driver = await driverOf(`async function wait(ms: number) { await new Promise((end) => setTimeout(end, ms)); }
+      function echo(wait, word: string, mark: string = ".") { return word + mark; }`);
+    const echo = async (own: object, overrides = {}) =>
+      (await driver.execute(["echo"], { inputs: { ms: 0, ...own }, overrides })).echo;
+    const runs = [
+      echo({ ms: 20, word: "a" }),
+      echo({ word: "b" }),
+      echo({ word: "c", mark: "!" }),
+      echo({ word: "d" }, { echo: "e" }),
+      echo({ word: "d" }, { echo: "f" }),
+      echo({ word: "g" }),
+    ];
+    expect(await Promise.all(runs)).toEqual(["a.", "b.", "c!", "e", "f", "g."]);
+    await expect(echo({})).rejects.toThrow(/Missing input "word"/);
+  });
+
   it("are all reported at once, missing or of the wrong type", async () => {
     await expect(bill({})).rejects.toThrow(
       /2 problems:\n- Missing input "qty", needed by cost.*\n- Missing input "rate"/,

@@ -6,8 +6,10 @@ import io
 import json
 import logging
 import os
+import pickle
 import re
 import sys
+import zlib
 from typing import Any
 
 # Ray reads these as it is imported.
@@ -18,22 +20,26 @@ import ray
 
 import cellflow_worker
 from cellflow_worker import Header, Result, Runtime
-from protocol import Driver, Engine, counted
+from protocol import INLINE_BYTES, Driver, Engine, counted
 
 LIVE = "cellflow-print "
 LIVE_LINE = re.compile(LIVE + r"(\{.*\})")
 
 
-def run_node(runtime: Runtime, task: Header, is_wanted: bool, bundle: list[Any], *blobs: bytes) -> Result:
-    """A large bundle is a reference, which is inside a list, so that Ray leaves it unfetched unless it is needed."""
+def run_node(envelope: bytes, *held: Any) -> tuple[bytes, bytes]:
+    """Ray spends more on each argument and result than on a whole empty task, but for bytes. So we pickle them."""
+    runtime, task, is_wanted, inline = pickle.loads(envelope)
+    fetched = iter(held)
+    *blobs, bundle = (next(fetched) if each is None else each for each in inline)
     report, blob = cellflow_worker.run_task(
         runtime,
         task,
-        lambda: bundle[0] if isinstance(bundle[0], bytes) else ray.get(bundle[0]),
+        lambda: zlib.decompress(bundle) if isinstance(bundle, bytes) else ray.get(bundle[0]),
         blobs,
         lambda printed: print(LIVE + json.dumps(printed), flush=True),
     )
-    return cellflow_worker.result_of(report, blob, is_wanted)
+    outcome, value = cellflow_worker.result_of(report, blob, is_wanted)
+    return pickle.dumps(outcome), value
 
 
 class LivePrints(io.StringIO):
@@ -90,14 +96,21 @@ class RayEngine(Engine[Any]):
     def share(self, bundle: bytes) -> object:
         return ray.put(bundle)
 
+    def bundle(self, request: Header, blobs: list[bytes]) -> None:
+        """Code shrinks enough to go with each task, which costs Ray less than a reference does."""
+        small = zlib.compress(blobs[0]) if len(blobs[0]) <= 30 * INLINE_BYTES else None
+        self.bundles[request["name"]] = small if small and len(small) <= INLINE_BYTES else self.share(blobs[0])
+
     def run(self, request: Header, blobs: list[bytes]) -> None:
         task = request["task"]
-        bundle = [self.bundles[task["bundle"]]]
-        outcome, value = self.task.remote(
-            self.runtime, task, request["isWanted"], bundle, *self.arguments(request, blobs)
-        )
+        # Inside a list a reference stays unfetched, unless the worker needs it.
+        bundle = self.bundles[task["bundle"]]
+        given = [*self.arguments(request, blobs), bundle if isinstance(bundle, bytes) else [bundle]]
+        inline = [each if isinstance(each, bytes) else None for each in given]
+        envelope = pickle.dumps((self.runtime, task, request["isWanted"], inline))
+        outcome, value = self.task.remote(envelope, *(each for each in given if not isinstance(each, bytes)))
         self.values[request["id"]] = value
-        outcome.future().add_done_callback(lambda done: self.finish(request["id"], done.result))
+        outcome.future().add_done_callback(lambda done: self.finish(request["id"], lambda: pickle.loads(done.result())))
 
     def fetch(self, request: Header, blobs: list[bytes]) -> None:
         value = self.values[request["value"]]
