@@ -19,7 +19,7 @@ os.environ["RAY_DEDUP_LOGS"] = "0"
 import ray
 
 import cellflow_worker
-from cellflow_worker import Header, Result, Runtime
+from cellflow_worker import Header
 from protocol import INLINE_BYTES, Driver, Engine, counted
 
 LIVE = "cellflow-print "
