@@ -22,6 +22,11 @@ export function noteFileRead(path: string): void {
   for (const reads of recordings) if (!reads.has(absolute)) reads.set(absolute, stamp);
 }
 
+/** What a computation does to a file does not outdate it. With several under way, the writer is unknown. */
+export function noteFileWrite(path: string): void {
+  if (recordings.size === 1) for (const reads of recordings) reads.delete(resolve(path));
+}
+
 /** The first of the files that is no longer as it was read. */
 export function changedFile(reads: Iterable<readonly [string, string]>): string | undefined {
   for (const [path, stamp] of reads) if (fileStamp(path) !== stamp) return path;

@@ -15,6 +15,14 @@ const provided = new Map<string, () => object | Promise<object>>([
   ["cellflow", () => import("../index.js")],
 ]);
 
+for (const [name, part] of [
+  ["fs", "watchedFs"],
+  ["fs/promises", "watchedPromises"],
+] as const) {
+  const load = async () => commonJsNamespace((await import("./watched-fs.js"))[part]);
+  provided.set(name, load).set(`node:${name}`, load);
+}
+
 export function provideModule(specifier: string, load: () => object | Promise<object>): void {
   provided.set(specifier, load);
 }

@@ -210,6 +210,18 @@ export function contract(
     expect([await value("read_in + beside"), ran()]).toEqual([2, ["read_in"]]);
   });
 
+  it("follows a file that is read with node:fs, also under another name", async () => {
+    writeFileSync(path("in.txt"), "one");
+    await run('import fs, { readFileSync } from "node:fs"; const slurp = readFileSync; const files = fs;');
+    await define(`
+      function direct() { return readFileSync("in.txt", "utf8"); }
+      function renamed() { return slurp("in.txt", "utf8"); }
+      function through() { return files.promises.readFile("in.txt", "utf8"); }`);
+    expect(await value("[direct, renamed, through]")).toEqual(["one", "one", "one"]);
+    writeFileSync(path("in.txt"), "three");
+    for (const name of ["direct", "renamed", "through"]) expect(await value(name)).toBe("three");
+  });
+
   it("collects a fan-out of small and large values in order", async () => {
     await define(`
       @parallelizable() function* size() { yield* [1, 50_000, 2, 60_000]; }
