@@ -17,7 +17,7 @@ export function stateCell({ state = "pending" }: Partial<NodeStatus> = {}): List
   return { text: state === "pending" ? "not computed" : state, tone: TONES[state] };
 }
 
-export const timeCell = (milliseconds: number | undefined): ListCell =>
+const timeCell = (milliseconds: number | undefined): ListCell =>
   milliseconds === undefined ? undefined : formatDuration(milliseconds);
 
 export const flow: Magic = {

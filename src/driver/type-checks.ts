@@ -45,7 +45,7 @@ export function edgeProblems(graph: Graph, adapter?: GraphAdapter): string[] {
  * One sentence for each input and config value that does not fit a parameter which this run fills with it.
  * As in Hamilton, null always passes, and overrides are not checked.
  */
-export function inputProblems(graph: Graph, request: RunRequest): string[] {
+function inputProblems(graph: Graph, request: RunRequest): string[] {
   const { inputs = {}, overrides = {}, adapter } = request;
   const accepts = adapter?.checkInput?.bind(adapter) ?? acceptsValue;
   const isOverridden = (name: string) => Object.hasOwn(overrides, name);

@@ -69,7 +69,7 @@ const [TYPE_NAMES, isTypeName] = oneOf("text", "number", "integer", "boolean", "
 
 export const READ_RULES: OptionRules = { lazy: FLAG };
 
-export const TEXT_RULES: OptionRules = {
+const TEXT_RULES: OptionRules = {
   ...READ_RULES,
   encoding: TEXT,
   dateOrder: oneOf("dmy", "mdy", "ymd"),

@@ -3,7 +3,7 @@ import type { Recipe } from "./entry.js";
 import { changedFile } from "./file-reads.js";
 import type { Inquiry } from "./recollection.js";
 
-export const NEVER_COMPUTED = "it had not been computed before";
+const NEVER_COMPUTED = "it had not been computed before";
 
 /** Why a node has no remembered value for its present recipe. */
 export function explainRun({ node, dossier, recipe }: Inquiry): string {

@@ -6,7 +6,7 @@ interface Edit {
 
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
-export const countLineBreaks = (text: string): number => text.match(LINE_BREAK)?.length ?? 0;
+const countLineBreaks = (text: string): number => text.match(LINE_BREAK)?.length ?? 0;
 
 /** Changes to a text, by its original positions. Every line keeps its number, so that errors need no source map. */
 export class Edits {

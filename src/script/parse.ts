@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { CellflowError, SourceError, type Location } from "../errors.js";
 
-export const MAX_SOURCE_LENGTH = 20_000_000;
+const MAX_SOURCE_LENGTH = 20_000_000;
 
 const OPTIONS = { languageVersion: ts.ScriptTarget.ESNext, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
 

@@ -3,9 +3,9 @@ import { execute } from "../../src/execution/execute.js";
 import { buildGraph } from "../../src/graph/build.js";
 import { isolate } from "../../src/memory/isolate.js";
 import { Memory } from "../../src/memory/memory.js";
-import { moduleFromSource } from "../../src/modules/load.js";
+import { moduleOf } from "../driver/flows.js";
 
-const graphOf = async (source) => buildGraph([await moduleFromSource("m", source)]);
+const graphOf = async (source) => buildGraph([await moduleOf(source, "m")]);
 
 test(
   "a chain of 100,000 nodes compiles, builds and runs, with and without memory",

@@ -1,14 +1,14 @@
 import { execute, type RunRequest } from "../../src/execution/execute.js";
 import { buildGraph } from "../../src/graph/build.js";
 import type { BuildOptions, Config } from "../../src/graph/graph.js";
-import { moduleFromSource } from "../../src/modules/load.js";
+import { moduleOf as compiled } from "../driver/flows.js";
 import { isDataFrame, isLazyFrame, isSeries } from "../../src/polars/kinds.js";
 
 type Values = Record<string, unknown>;
 
 /** A module of TypeScript text, with polars at hand. */
 export function moduleOf(name: string, source: string) {
-  return moduleFromSource(name, /\bpl\./.test(source) ? `import pl from "nodejs-polars"; ${source}` : source);
+  return compiled(/\bpl\./.test(source) ? `import pl from "nodejs-polars"; ${source}` : source, name);
 }
 
 /** Series as arrays and frames as objects of arrays, for comparing. */

@@ -30,7 +30,7 @@ export abstract class HeldValue extends RemoteValue {
 const releaser = (bridge: Bridge, id: number) => () => bridge.send({ op: "release", id });
 
 /** The engines make a lost value again from its task. If they cannot, the next run must not rely on it. */
-export function suspecting(values: readonly unknown[], signal?: AbortSignal): (error: unknown) => never {
+function suspecting(values: readonly unknown[], signal?: AbortSignal): (error: unknown) => never {
   return (error) => {
     for (const value of values) if (value instanceof HeldValue && !signal?.aborted) value.isSuspect = true;
     throw error;

@@ -137,7 +137,7 @@ export function seriesCells(series: Series, rows?: number[]): Cell[] {
 const parseFloatText = (text: string) => Number(text.replace(/inf$/, "Infinity"));
 
 /** Text is quoted only where it could be taken for something else. */
-export function textCell(text: string): Cell {
+function textCell(text: string): Cell {
   const short = shorten(text, LONGEST_TEXT);
   return { text: /^$|^null$|^\s|\s$/.test(short) ? `"${short}"` : short };
 }
