@@ -12,6 +12,7 @@ import type { CellRequest, CellResult, Host } from "./host.js";
 import { helpFor } from "./magic.js";
 import { evaluateExpression, runPlainCode } from "./plain-cell.js";
 import { registerModule } from "./register.js";
+import { whyLeftOut } from "./results.js";
 import { Session } from "./session.js";
 import { parseArguments } from "./syntax/arguments.js";
 import { parseCell, type MagicLine, type Segment } from "./syntax/cell.js";
@@ -43,6 +44,7 @@ export class Notebook {
         return node && (findModule(session.flow.state, node.module)?.definedAt ?? 1);
       },
       nodeNames: () => session.flow.graph.nodes.keys(),
+      absence: (name) => whyLeftOut(name, session.flow),
       nodeValue(name) {
         if (Object.hasOwn(session.nodeValues, name)) return session.nodeValues[name];
         throw new CellflowError(

@@ -3,6 +3,7 @@ import type { BuilderParts } from "../src/driver/builder.js";
 import { CellflowError, didYouMean } from "../src/errors.js";
 import { nodesOfModule } from "../src/graph/queries.js";
 import { modifiersOf } from "../src/modifiers/decorate.js";
+import { listed } from "../src/render/text.js";
 import type { FlowModule } from "../src/modules/module.js";
 import { parameterAdvice } from "../src/script/notebook-scope.js";
 import type { Program } from "../src/script/program.js";
@@ -93,6 +94,7 @@ export async function registerModule(session: Session, registration: Registratio
   const afterwords = [
     ...(before?.isEnabled === false ? ["enabled again"] : []),
     ...repeatsIn(evaluated.module),
+    ...unchosenIn(evaluated.module, home),
   ];
   const isUnchanged =
     before?.isEnabled &&
@@ -128,6 +130,21 @@ function repeatsIn({ functions }: FlowModule): string[] {
     (seen.has(name) ? repeated : seen).add(name);
   }
   return [...repeated].map((name) => `${name} is defined more than once, and the last one counts`);
+}
+
+function unchosenIn({ name: module, functions }: FlowModule, { graph }: Flow): string[] {
+  const unchosen = functions.flatMap(({ name, fn }) => {
+    const base = /^([^_].*?)__/.exec(name)?.[1];
+    const isVariant = base !== undefined && modifiersOf(fn).some(({ stage }) => stage === "resolve");
+    return isVariant &&
+      !graph.nodes.has(base) &&
+      !nodesOfModule(graph, module).some((node) => node.functionName === name)
+      ? base
+      : [];
+  });
+  return unchosen.length > 0
+    ? [`%config has yet to choose a variant of ${listed([...new Set(unchosen)])}`]
+    : [];
 }
 
 function defaultName({ topFunctions }: Program): string {

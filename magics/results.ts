@@ -77,8 +77,9 @@ export function requireNodes(words: readonly string[], session: Session): string
   throw new CellflowError(`"${input}" is an input, not a node.${whyNoNode(input, session, session.flow)}`);
 }
 
-function whyNoNode(name: string, session: Session, { graph }: Flow): string {
-  for (const module of session.flow.state.modules.toReversed()) {
+/** Why a function that a module defines gives no node, as a sentence after a space. */
+export function whyLeftOut(name: string, { state }: Flow): string | undefined {
+  for (const module of state.modules.toReversed()) {
     const functions = module.evaluated.module.functions.map((listed) => listed.name);
     const variants = functions.filter((listed) => listed.startsWith(`${name}__`));
     if (variants.length === 0 && !functions.includes(name)) continue;
@@ -87,6 +88,12 @@ function whyNoNode(name: string, session: Session, { graph }: Flow): string {
     if (variants.length > 0)
       return ` The config selects none of its variants (${variants.join(", ")}). Set it with %config.`;
   }
+  return undefined;
+}
+
+function whyNoNode(name: string, session: Session, { graph }: Flow): string {
+  const reason = whyLeftOut(name, session.flow);
+  if (reason) return reason;
   if (session.evaluator.scope.variables.has(name))
     return " It is a variable of a plain cell. Nodes are defined under %%cell_to_module.";
   return didYouMean(name, graph.nodes.keys());

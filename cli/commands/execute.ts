@@ -9,6 +9,7 @@ import { prepareToWrite, writeAtomically } from "../files.js";
 import { checkedRun, loadFlow } from "../flows/load.js";
 import { PATHS_HELP, requireOutputs, RUN_OPTIONS } from "../flows/options.js";
 import { inDirectory } from "../flows/play-notebook.js";
+import { remarkOnExportedSettings, remarkOnUnknownInputs } from "../flows/remarks.js";
 import { toJson } from "../report/json.js";
 import { defineReportingCommand } from "../report/report.js";
 
@@ -50,7 +51,9 @@ ${PATHS_HELP}`,
     const [engine, durability] = [adapterFrom(options), durableFrom(options)];
     const flow = await loadFlow(paths, options);
     const outputs = requireOutputs(flow);
+    await remarkOnExportedSettings(flow);
     const { graph, request } = checkedRun(flow, outputs);
+    remarkOnUnknownInputs(graph, flow.given.inputs, outputs);
     if (out !== undefined) prepareToWrite(out);
     const values = await inDirectory(flow.directory, async () => {
       // An engine that cannot start is no node's fault, and is not to be retried.

@@ -1,6 +1,7 @@
 import { counted, listed } from "../../src/render/text.js";
 import { checkedRun, loadFlow } from "../flows/load.js";
 import { PATHS_HELP, requireOutputs, RUN_OPTIONS } from "../flows/options.js";
+import { remarkOnExportedSettings } from "../flows/remarks.js";
 import { defineReportingCommand } from "../report/report.js";
 
 export default defineReportingCommand({
@@ -15,6 +16,7 @@ ${PATHS_HELP}`,
   async report(paths, options) {
     const flow = await loadFlow(paths, options);
     const outputs = requireOutputs(flow);
+    await remarkOnExportedSettings(flow);
     const { plan } = checkedRun(flow, outputs);
     const nodes = [...new Set(plan.nodes.map(({ name, partOf }) => partOf ?? name))];
     const used = new Set(plan.givens.map(({ name }) => name));

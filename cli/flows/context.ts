@@ -2,6 +2,7 @@
 import { resolve } from "node:path";
 import ts from "typescript";
 import { CellflowError, didYouMean, type Location } from "../../src/errors.js";
+import { isModule, listedModules } from "../../src/modules/define.js";
 import { SOURCE_FILE } from "../../src/modules/folder.js";
 import { isPlainObject } from "../../src/plain-object.js";
 import { brief } from "../../src/render/text.js";
@@ -57,9 +58,19 @@ export async function readContext(path: string): Promise<Context> {
   return { ...EMPTY_CONTEXT, ...(context as Partial<Context>) };
 }
 
+/** What the notebook ran with, if these are the exports of a file that it wrote. */
+export function exportedSettings(exports: Record<string, unknown>): Record<string, Values> | undefined {
+  if (!isModule(exports.default) && !listedModules(exports)) return undefined;
+  const found = Object.entries(exports).find(
+    ([name, value]) => /^settings(_\d+)?$/.test(name) && isPlainObject(value),
+  )?.[1];
+  return found && Object.values(found).every(isPlainObject) ? (found as Record<string, Values>) : undefined;
+}
+
 async function exportsOf(path: string): Promise<unknown> {
   const exports = (await importFile(resolve(path), process.cwd())).exports();
-  if ("default" in exports) return exports.default;
+  const settings = exportedSettings(exports);
+  if (settings || "default" in exports) return settings ?? exports.default;
   const own = Object.entries(exports).filter(([key]) => KEYS.has(key) || key.startsWith("HAMILTON_"));
   if (own.length > 0) return Object.fromEntries(own);
   throw new CellflowError(`${path} exports no context. Write: export default ${EXAMPLE};`);

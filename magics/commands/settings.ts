@@ -3,7 +3,7 @@ import { consumersOf } from "../../src/graph/queries.js";
 import { declaredConfig } from "../../src/modifiers/declared-config.js";
 import { listBundle } from "../../src/render/report.js";
 import { brief } from "../../src/render/text.js";
-import { deriveFlow, refuseIdleSettings, type Flow } from "../flow/flow.js";
+import { deriveFlow, refuseIdleSettings, variableAdvice, type Flow } from "../flow/flow.js";
 import { withHeld, type Setting, type SettingKind } from "../flow/state.js";
 import type { Magic } from "../magic.js";
 import type { Session } from "../session.js";
@@ -50,7 +50,8 @@ function clear(session: Session, kind: SettingKind, magic: string, keys: readonl
 }
 
 /** A setting may come before the module that uses it, so an unused one is only remarked on if it looks like a slip. */
-function slips({ graph }: Flow, settings: readonly Setting[]): string[] {
+function slips(flow: Flow, settings: readonly Setting[]): string[] {
+  const { graph } = flow;
   const declared = declaredConfig(graph.modules);
   const wanted = [...consumersOf(graph).keys(), ...declared.keys()].filter((name) => !graph.nodes.has(name));
   return settings.flatMap(({ kind, key, value }) => {
@@ -59,8 +60,9 @@ function slips({ graph }: Flow, settings: readonly Setting[]): string[] {
       return `the modules name only ${values.map((each) => brief(each)).join(", ")} for ${key}`;
     if (kind === "input" && declared.has(key))
       return `${key} chooses variants only as config: %config ${key}=…`;
-    const hint = wanted.includes(key) || graph.nodes.has(key) ? "" : didYouMean(key, wanted);
-    return hint ? `nothing uses ${key} yet.${hint}` : [];
+    if (wanted.includes(key) || graph.nodes.has(key)) return [];
+    const hint = didYouMean(key, wanted);
+    return variableAdvice(flow, key) ?? (hint ? `nothing uses ${key} yet.${hint}` : []);
   });
 }
 

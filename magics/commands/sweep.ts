@@ -4,7 +4,7 @@ import { declaredConfig } from "../../src/modifiers/declared-config.js";
 import { chart } from "../../src/render/chart/index.js";
 import { brief } from "../../src/render/text.js";
 import { toBundle } from "../../src/render/value.js";
-import { deriveFlow, isKnownName, type Flow } from "../flow/flow.js";
+import { deriveFlow, isKnownName, variableAdvice, type Flow } from "../flow/flow.js";
 import { withHeld, type Setting, type SettingKind } from "../flow/state.js";
 import { sweepTable, type SweepRow } from "../flow/sweep-table.js";
 import type { Magic } from "../magic.js";
@@ -19,6 +19,8 @@ function kindOf(key: string, flow: Flow, declared: ReadonlyMap<string, unknown>)
   if (declared.has(key) || Object.hasOwn(graph.config, key)) return "config";
   if (graph.nodes.has(key) || Object.hasOwn(flow.overrides, key)) return "override";
   if (isKnownName(graph, key)) return "input";
+  const advice = variableAdvice(flow, key);
+  if (advice) throw new CellflowError(`The module ${advice}`);
   // A predicate does not declare its keys, and a variant that is left out for now may need an input.
   const isMentioned = flow.state.modules.some(({ cells }) =>
     cells.some(({ source }) => source.split(/[^\p{ID_Continue}$]+/u).includes(key)),

@@ -56,6 +56,9 @@ function factsOf(name: string, session: Session): [string, string | undefined][]
     [...statuses].find(([, { state }]) => state === "stale" || state === "failed") ?? [];
   const isOwnCause =
     origin === name ||
+    (graph.nodes.get(origin ?? "")?.role === "check" &&
+      parts.has(origin ?? "") &&
+      cause?.state === "failed") ||
     (cause?.state === "stale" && steps.some((step) => step.name === origin)) ||
     origin === steps.at(-1)?.name;
   return [
@@ -88,7 +91,7 @@ function factsOf(name: string, session: Session): [string, string | undefined][]
     [
       "cause",
       cause && !isOwnCause && statuses.get(name)?.state !== "fresh"
-        ? `${origin} is ${standing(cause)}`
+        ? `${origin} ${cause.state === "failed" ? "" : "is "}${standing(cause)}`
         : undefined,
     ],
   ];

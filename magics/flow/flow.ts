@@ -72,6 +72,18 @@ export function refuseIdleSettings(flow: Flow, made: readonly Setting[]): void {
   }
 }
 
+/** Why a setting does not reach code that uses its key, if that is so. */
+export function variableAdvice({ state }: Flow, key: string): string | undefined {
+  const reader = state.modules.filter(isInFlow).find(({ evaluated: { instance } }) => {
+    const { outside, declared, topFunctions } = instance.program;
+    return outside.has(key) || (declared.includes(key) && !topFunctions.some(({ name }) => name === key));
+  });
+  return (
+    reader &&
+    `${reader.name} reads ${key} as a variable, which no setting changes. Make it a parameter of the functions that use it.`
+  );
+}
+
 /** The names that the user thinks of as nodes: no steps, checks or plumbing. */
 export function mainNodes(graph: Graph): string[] {
   return [...graph.nodes.values()]

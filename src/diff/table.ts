@@ -11,7 +11,7 @@ export interface ColumnFacts {
   readonly mean?: number;
 }
 
-/** A column that was added (no `before`), removed (no `after`), or changed in its type, nulls or cells. */
+/** A column that was added (no `before`), removed (no `after`), or changed in its type, nulls, mean or cells. */
 export interface ColumnDiff {
   readonly name: string;
   readonly before?: ColumnFacts;
@@ -107,16 +107,19 @@ export function diffTables(before: Columns, after: Columns): TableDiff {
   const shared = after.names.filter((name) => before.names.includes(name));
   const pairs = new Map(shared.map((name) => [name, comparable([before.get(name), after.get(name)])]));
   const { cells, alignment } = compareCells(pairs, [before.height, after.height]);
+  const hasOtherRows = !!alignment && alignment.added.length + alignment.removed.length > 0;
   const columns = [...new Set([...after.names, ...before.names])].flatMap((name): ColumnDiff[] => {
     const [old, current] = [factsOf(before, name), factsOf(after, name)];
     const changedCells = cells.get(name)?.count ?? 0;
     const isSame = old?.type === current?.type && old?.nulls === current?.nulls && changedCells === 0;
-    if (isSame) return [];
+    if (isSame && !hasOtherRows) return [];
     const facts = {
       before: old && withMean(old, before.get(name)),
       after: current && withMean(current, after.get(name)),
     };
-    return [{ name, ...facts, changedCells }];
+    return isSame && Object.is(facts.before?.mean, facts.after?.mean)
+      ? []
+      : [{ name, ...facts, changedCells }];
   });
   const masks = new Map([...cells].flatMap(([name, { mask }]) => (mask ? [[name, mask] as const] : [])));
   const changed = firstRows([...masks.values()], EXAMPLE_ROWS);

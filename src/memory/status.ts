@@ -20,6 +20,8 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
   const heldBy = (source: Source) =>
     source.kind === "node" ? entries[source.index] : source.kind === "missing" ? undefined : source;
 
+  const stateOf = (source: Source) => (source.kind === "node" ? statuses.get(source.node.name) : undefined);
+
   const statusOf = ({ node, sources, settled, index }: Step): NodeStatus => {
     if (settled) return freshStatus((entries[index] = settled));
     const [first] = sources;
@@ -27,6 +29,9 @@ export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): M
       entries[index] = heldBy(first);
       if (first.kind !== "node") return { state: first.kind === "missing" ? "pending" : "fresh" };
       const own = statuses.get(first.node.name) as NodeStatus;
+      // The other sources are its checks, which a read runs too.
+      const broken = sources.find((source) => source !== first && stateOf(source)?.state === "failed");
+      if (broken) return ((entries[index] = undefined), stateOf(broken) as NodeStatus);
       const raw = graph.nodes.get(`${node.name}.raw`);
       // A new step has never run, but the node that it belongs to had a value, which is now out of date.
       const hadValue = own.state === "pending" && raw && memory.dossierOf(raw.identity).lastFacts;

@@ -27,12 +27,16 @@ export interface Names {
   /** How to get the value of a name that comes before the globals. */
   find(name: string): (() => unknown) | undefined;
   candidates(): Iterable<string>;
+  /** Why a name that the user has written somewhere is not there. */
+  absence?(name: string): string | undefined;
 }
 
 /** The end of a chain of scopes: `names`, then whatever has been put on `globalThis`, then an error. */
 export function lastResort(names: Names): object {
   const undeclared = (name: string) =>
-    new ReferenceError(`${name} is not defined.${didYouMean(name, names.candidates())}`);
+    new ReferenceError(
+      `${name} is not defined.${names.absence?.(name) ?? didYouMean(name, names.candidates())}`,
+    );
   return new Proxy(Object.create(null) as object, {
     has: (_, name: string) => names.find(name) !== undefined || name in globalThis,
     get(_, name: string): unknown {

@@ -15,6 +15,8 @@ export interface FlowNames {
   /** When the node was last defined, on the scope's clock; undefined if there is no such node. */
   definedAt(name: string): number | undefined;
   nodeNames(): Iterable<string>;
+  /** Why a function of this name is no node, as a sentence after a space. */
+  absence?(name: string): string | undefined;
   /** The value that was computed for the running plain cell. */
   nodeValue(name: string): unknown;
   /** The functions of a live module. */
@@ -103,7 +105,9 @@ export class NotebookScope {
     };
     const candidates = () => [...this.variables.keys(), ...this.flow.nodeNames(), ...this.provided.keys()];
     return {
-      object: Object.create(lastResort({ find, candidates })) as object,
+      object: Object.create(
+        lastResort({ find, candidates, absence: (name) => this.flow.absence?.(name) }),
+      ) as object,
       lookup,
       isBuiltIn: (name) =>
         isBuiltIn(name) &&

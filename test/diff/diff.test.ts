@@ -40,6 +40,13 @@ describe("tables", () => {
     expect(told(people, after)).toBe(expected);
   });
 
+  it("shows each mean that a filter moved", () => {
+    const before = pl.DataFrame({ cost: [1, 2, 3, 100], unit: [7, 7, 7, 7] });
+    expect((diffValues(before, before.head(3)) as TableDiff).columns).toMatchObject([
+      { name: "cost", before: { mean: 26.5 }, after: { mean: 2 } },
+    ]);
+  });
+
   it("shows columns and cells before and after", () => {
     const after = people.tail(3).withColumns(pl.col("age").fillNull(pl.lit(0)));
     expect(diffBundle(diffValues(people, after), "people")["text/plain"]).toBe(

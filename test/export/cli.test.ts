@@ -27,6 +27,26 @@ test("cellflow export writes a folder that the other commands take", async () =>
   });
 });
 
+test.each([
+  ["flow.ts", "flow.ts"],
+  ["flows/", "flows/index.ts"],
+])(
+  "a run of %s says which of the notebook's settings it lacks, and takes them from it",
+  async (path, context) => {
+    const { project, run } = projectWithNotebook();
+    writeTestNotebook(join(project.directory, "k.ipynb"), [
+      "%%module m -i size=9\nfunction u(size = 5) { return size; }",
+    ]);
+    await run(`export k.ipynb ${path}`);
+    const execute = (flags) => run(`execute ${path} --output-vars u${flags}`);
+    expect(await execute(" -i sizee=1")).toMatchObject({
+      stdout: "u: 5\n",
+      stderr: `The notebook also set size. To run as it did, add --context ${context}.\nNo node takes the input "sizee". Did you mean "size"?\n`,
+    });
+    expect(await execute(` --context ${context}`)).toMatchObject({ stdout: "u: 9\n", stderr: "" });
+  },
+);
+
 test("cellflow export fails, also in JSON, rather than replace the user's file", async () => {
   const { project, run } = projectWithNotebook();
   project.write("flow.ts", "// Mine.");

@@ -78,11 +78,14 @@ describe("rules", () => {
 
   test("a failure counts the offending rows and shows the first twenty", async () => {
     expect(await check(checkOutput({ range: [0, 5] }), series(1, 9, null))).toMatchObject({
-      message: "2 of 3 values are missing or outside [ 0, 5 ].",
+      message: "2 of 3 values are missing (1) or outside [ 0, 5 ].",
       rows: { row: [1, 2], value: [9, null] },
     });
     const many = await check(checkOutput({ range: [0, 5] }), new Array(1000).fill(6));
-    expect(many.message).toMatch(/^1000 of 1000/);
+    expect(many.message).toBe("1000 of 1000 values are outside [ 0, 5 ].");
+    expect((await check(checkOutput({ range: [0, 5] }), series(1, null))).message).toContain(
+      "is missing, which",
+    );
     expect((many.rows as { row: number[] }).row).toHaveLength(20);
   });
 

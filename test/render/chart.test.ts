@@ -23,6 +23,13 @@ describe("a chart", () => {
     expect(String(bundle["image/svg+xml"]).match(/fill="#4285e4"/g)).toHaveLength(3);
   });
 
+  it("writes years as years, unless the spec has a format", async () => {
+    const years = pl.DataFrame({ year: [1995, 1996, 1997], sold: [3, 5, 4] });
+    const svgWith = (x) => chart(years, { mark: "line", encoding: { x, y: "sold" } }).toSvg();
+    expect((await svgWith("year")).match(/(?<=>)1,?99[\d.]+(?=<)/g)).toEqual(["1995", "1996", "1997"]);
+    expect(await svgWith({ field: "year", axis: { format: ",d" } })).toContain(">1,996<");
+  });
+
   it("takes field types from the columns, unless they are given", () => {
     const records = [{ day: new Date(0), text: "2020-01-02", n: 1n, kind: "a" }];
     const encoding = {

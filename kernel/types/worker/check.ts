@@ -1,6 +1,7 @@
 import ts from "typescript";
 import { definedFunctions } from "../../../src/script/declarations.js";
 import type { Check, Findings, SourceText } from "../protocol.js";
+import { polarsSlips } from "./polars-slips.js";
 import type { Project } from "./project.js";
 import { isMissingName, isReportable } from "./reportable.js";
 
@@ -40,6 +41,10 @@ export function check(
           ? []
           : { line, message: withoutPaths(message), isMissingName: isMissingName(diagnostic) };
       });
+    for (const { start, message } of isSound ? polarsSlips(file, checker) : []) {
+      const line = translation.lineOf(start);
+      if (line !== undefined) errors.push({ line, message, isMissingName: false });
+    }
     const misfits = edges.flatMap((edge, index) => {
       const parameter = parameterOf(fileOf(edge.source), edge.functionName, edge.parameter);
       const line = parameter && project.translationOf(edge.source).lineOf(parameter.getStart());

@@ -78,7 +78,14 @@ const RULES: { readonly [Name in keyof Rules]-?: Rule<NonNullable<Rules[Name]>> 
         .gtEq(Number(bounds[0]))
         .and(polars().col("value").ltEq(Number(bounds[1])));
       const outside = numbers.toFrame().select(isInside.fillNull(false).not()).getColumn("value");
-      return offenders(column, outside, `missing or outside ${show(bounds)}`);
+      const [missing, count] = [numbers.nullCount(), outside.argTrue().length];
+      const fault =
+        missing === 0
+          ? "outside"
+          : missing === count
+            ? "missing, which counts as outside"
+            : `missing (${missing}) or outside`;
+      return offenders(column, outside, `${fault} ${show(bounds)}`);
     },
   },
   valuesIn: {

@@ -1,6 +1,7 @@
 // Ties a Vega-Lite spec to the data's columns: which it uses, and what their types are.
 import { CellflowError, didYouMean } from "../../errors.js";
 import { isPlainObject } from "../../plain-object.js";
+import { sampleRows } from "../columns.js";
 import { listed } from "../text.js";
 import type { ChartData } from "./data.js";
 
@@ -69,6 +70,8 @@ export function bindFields(spec: Spec, data: ChartData): Bound {
         definition.title = name;
     }
     if (!UNTYPED_CHANNELS.test(channel)) definition.type ??= typeFor(definition, data.typeOf(name));
+    if (definition.type === "quantitative" && !definition.aggregate && holdsYears(data, name))
+      writeAsYears(definition, channel);
     if (definition.timeUnit || (definition.type ?? data.typeOf(name)) === "temporal") times.add(name);
   };
 
@@ -90,6 +93,24 @@ export function bindFields(spec: Spec, data: ChartData): Bound {
     }
   }
   return { spec, used: usedColumns(spec, data.names), times };
+}
+
+function holdsYears(data: ChartData, name: string): boolean {
+  const values = data.values(name, sampleRows(data.height, 200)).filter((value) => value !== null);
+  const isYear = (value: unknown) =>
+    Number.isInteger(value) && Number(value) >= 1000 && Number(value) <= 2500;
+  return values.length > 0 && values.every(isYear);
+}
+
+/** 1995, not 1,995.0. It does no harm to other whole numbers of four digits. */
+function writeAsYears(definition: Spec, channel: string): void {
+  const guide = /^[xy]$/.test(channel)
+    ? "axis"
+    : /^(color|fill|stroke|size|opacity)$/.test(channel)
+      ? "legend"
+      : undefined;
+  if (guide && definition[guide] !== null && definition.stack !== "normalize")
+    definition[guide] = { format: "d", tickMinStep: 1, ...(definition[guide] as Spec | undefined) };
 }
 
 function addsUnnamedFields(transforms: unknown): boolean {

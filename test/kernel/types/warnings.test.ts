@@ -41,6 +41,9 @@ describe("a type error", () => {
       ["interface P { x: number }", "const p: P = { y: 1 }"],
       "'y' does not exist",
     ],
+    ["&& between conditions", ['pl.col("a").gt(1) && pl.col("b").gt(0)'], "Write a.and(b)"],
+    ["|| between masks", ["(pl.Series([1]).gt(1)) || pl.Series([1]).lt(0)"], "Write a.or(b)"],
+    ["! before a condition", ['!pl.col("a").isNull()'], "Write a.not()"],
     ["polars", ["const s = pl.Series([1])", "const t: pl.DataFrame = s"], "is missing the following"],
     [
       "an awaited node",
