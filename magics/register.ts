@@ -18,6 +18,7 @@ import {
 } from "./flow/flow.js";
 import { retireCells } from "./flow/retire.js";
 import { findModule, withModule, type LiveModule, type ModuleCell, type Setting } from "./flow/state.js";
+import { whyLeftOut } from "./results.js";
 import type { Outcome, Session } from "./session.js";
 
 export interface Registration {
@@ -185,14 +186,15 @@ function refuseNodesAsVariables(session: Session, program: Program, module: stri
   }
 }
 
-function refuseMissingTargets({ graph }: Flow, module: string): void {
+function refuseMissingTargets(flow: Flow, module: string): void {
+  const { graph } = flow;
   const missing = graph.mutations.find(
     (mutation) => mutation.module === module && mutation.state === "waiting",
   );
   if (!missing) return;
   const { functionName, target, location } = missing;
   throw new CellflowError(
-    `There is no node "${target}" for ${functionName} to mutate.${didYouMean(target, mainNodes(graph))}`,
+    `There is no node "${target}" for ${functionName} to mutate.${whyLeftOut(target, flow) ?? didYouMean(target, mainNodes(graph))}`,
     { location },
   );
 }

@@ -5,9 +5,10 @@ import type { MimeBundle } from "../src/render/bundle.js";
 import { chart, Chart } from "../src/render/chart/index.js";
 import { isRecords } from "../src/render/columns.js";
 import { titled } from "../src/render/report.js";
+import { listed } from "../src/render/text.js";
 import { toBundle } from "../src/render/value.js";
 import { toDataFrame } from "../src/results/index.js";
-import { isKnownName, type Flow } from "./flow/flow.js";
+import { isKnownName, mainNodes, type Flow } from "./flow/flow.js";
 import type { Session } from "./session.js";
 import { namesIn } from "./syntax/words.js";
 
@@ -78,7 +79,9 @@ export function requireNodes(words: readonly string[], session: Session): string
 }
 
 /** Why a function that a module defines gives no node, as a sentence after a space. */
-export function whyLeftOut(name: string, { state }: Flow): string | undefined {
+export function whyLeftOut(name: string, { state, graph }: Flow): string | undefined {
+  const made = mainNodes(graph).filter((node) => graph.nodes.get(node)?.functionName === name);
+  if (made.length > 0) return ` The function of that name gives ${listed(made)}.`;
   for (const module of state.modules.toReversed()) {
     const functions = module.evaluated.module.functions.map((listed) => listed.name);
     const variants = functions.filter((listed) => listed.startsWith(`${name}__`));

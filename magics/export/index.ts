@@ -5,6 +5,7 @@ import { basename, dirname, extname, join, relative, resolve } from "node:path";
 import { format, resolveConfig } from "prettier";
 import { CellflowError } from "../../src/errors.js";
 import { listed } from "../../src/render/text.js";
+import { changedExports, isLocal } from "../../src/script/files.js";
 import type { Session } from "../session.js";
 import { annotate } from "./annotate.js";
 import { mentionsIn } from "./code.js";
@@ -114,6 +115,12 @@ async function write(session: Session, request: Request, options: ExportOptions)
   for (const [index, path] of paths.entries()) await writeIfChanged(path, texts[index]!);
 
   const notes = [...new Set(plan.notes)];
+  if ([...imported].some((specifier) => specifier && isLocal(specifier))) {
+    for (const { path, name } of changedExports())
+      notes.push(
+        `${name} of ${shown(path)} has been changed since it was imported. The export starts from the file's own value.`,
+      );
+  }
   const home = realPath(session.evaluator.directory);
   const data = directory === home ? [] : [...new Set(texts.flatMap((text) => dataFilesIn(text, home)))];
   if (data.length > 0)

@@ -30,7 +30,7 @@ export function durable(inner: GraphAdapter | undefined, options: DurableOptions
   const attempt = async (node: FlowNode, args: unknown[], context: RunContext, keep?: Keep) => {
     const fileReads = keep ? new Map<string, string>() : context.fileReads;
     // Any adapter may run a node in this process.
-    const stopRecording = keep && fileReads ? recordFileReads(fileReads) : undefined;
+    const stopRecording = keep && fileReads ? recordFileReads(fileReads, { andWrites: true }) : undefined;
     try {
       context.signal?.throwIfAborted();
       const storesValues = context.storesValues || !!keep;
@@ -42,6 +42,7 @@ export function durable(inner: GraphAdapter | undefined, options: DurableOptions
         value = await value;
       if (node.fanOut && !Array.isArray(value)) value = await itemsOf(value);
       if (keep && value instanceof RemoteValue) value = await fetched(value);
+      stopRecording?.();
       return keep && fileReads ? keep(value, fileReads) : value;
     } finally {
       stopRecording?.();

@@ -1,6 +1,7 @@
 import { CellflowError, NodeError } from "../errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
+import { recordingAlone } from "../memory/file-reads.js";
 import { foresee } from "../memory/foresee.js";
 import { isolate } from "../memory/isolate.js";
 import type { Attempt, Held, Inquiry, Recollection } from "../memory/recollection.js";
@@ -172,7 +173,9 @@ class Run {
       if (inquiry?.reach.refusal) throw new CellflowError(inquiry.reach.refusal);
       result = fanOut
         ? runPerItem(node, fanOut, args, (own) => this.call(node, own, attempt))
-        : this.call(node, args, attempt);
+        : attempt
+          ? recordingAlone(() => this.call(node, args, attempt))
+          : this.call(node, args, attempt);
     } catch (error) {
       return this.fail(step, error, attempt, startedAt);
     }

@@ -13,12 +13,22 @@ interface Packed {
   readonly ipc: Buffer;
 }
 
+/** A value with the objects in it that have no prototype, which V8 would give one. */
+interface WithBare {
+  readonly [KIND]: "bare";
+  readonly bare: readonly object[];
+  readonly value: unknown;
+}
+
 /** The value would not come back as it is. */
 export class UnencodableValue extends CellflowError {}
 
 export function encodeValue(value: unknown): Buffer {
   try {
-    return serialize(copyDeep(value, pack));
+    const copies = new Map<object, object>();
+    const packed = copyDeep(value, pack, copies);
+    const bare = [...copies.values()].filter((copy) => Object.getPrototypeOf(copy) === null);
+    return serialize(bare.length > 0 ? ({ [KIND]: "bare", bare, value: packed } satisfies WithBare) : packed);
   } catch (error) {
     throw error instanceof UnencodableValue
       ? error
@@ -27,7 +37,11 @@ export function encodeValue(value: unknown): Buffer {
 }
 
 export function decodeValue(bytes: Uint8Array): unknown {
-  return copyDeep(deserialize(bytes), unpack);
+  const stored: unknown = deserialize(bytes);
+  if ((stored as Partial<WithBare> | null | undefined)?.[KIND] !== "bare") return copyDeep(stored, unpack);
+  const { bare, value } = stored as WithBare;
+  for (const part of bare) Object.setPrototypeOf(part, null);
+  return copyDeep(value, unpack);
 }
 
 function pack(part: object, shape: Shape): object | undefined {

@@ -55,6 +55,17 @@ export function digest(value: unknown, maxParts = Infinity): Digest | undefined 
   }
 }
 
+/** The names and values that other code has put on a class's prototype. */
+function laterMembers(owner: object): unknown[] {
+  const members = Object.getOwnPropertyDescriptors((owner as { prototype: object }).prototype);
+  const isOfOtherCode = (value: unknown) =>
+    typeof value === "function" &&
+    (compiledFrom(value) ?? compiledFrom(owner))?.script !== compiledFrom(owner)?.script;
+  return Object.entries<PropertyDescriptor>(members).flatMap(([name, { value, enumerable }]) =>
+    enumerable || isOfOtherCode(value) ? [name, value as unknown] : [],
+  );
+}
+
 function digestObject(root: unknown, maxParts: number): Digest | undefined {
   const functions: object[] = [];
   const opaques: object[] = [];
@@ -100,6 +111,7 @@ function digestObject(root: unknown, maxParts: number): Digest | undefined {
         else addFields(part);
         if (code && !code.signature && compiledFrom(Object.getPrototypeOf(part) as object))
           add(Object.getPrototypeOf(part));
+        if (code && !code.signature) laterMembers(part).forEach(add);
         break;
       }
       case "array":
@@ -110,6 +122,7 @@ function digestObject(root: unknown, maxParts: number): Digest | undefined {
         addFields(part);
         break;
       case "record":
+        if (!Object.getPrototypeOf(part)) add(null);
         addFields(part);
         break;
       case "map":

@@ -6,7 +6,7 @@ import type { Inquiry } from "./recollection.js";
 const NEVER_COMPUTED = "it had not been computed before";
 
 /** Why a node has no remembered value for its present recipe. */
-export function explainRun({ node, dossier, recipe }: Inquiry): string {
+export function explainRun({ node, dossier, recipe, reach }: Inquiry): string {
   const last = dossier.lastFacts;
   if (dossier.forgotten?.reason) return dossier.forgotten.reason;
   if (!last) return NEVER_COMPUTED;
@@ -16,7 +16,8 @@ export function explainRun({ node, dossier, recipe }: Inquiry): string {
   if (changed.length > 0) return `${[...new Set(changed.map(({ name }) => name))].join(", ")} changed`;
   const file = changedFile(last.files);
   if (file !== undefined) return `the file ${relative(process.cwd(), file)} changed`;
-  return "its value was no longer held";
+  const former = last.classes?.find((each) => !reach.classes.includes(each)) as { name: string } | undefined;
+  return former ? `the class ${former.name} was defined again` : "its value was no longer held";
 }
 
 function explainCode(before: Recipe, now: Recipe): string {

@@ -4,14 +4,50 @@ import { dirname, join, resolve } from "node:path";
 /** The files that a computation read: each absolute path, or glob, with its stamp at that time. */
 export type FileReads = Map<string, string>;
 
-// Which of several running nodes made a read is unknown (AsyncLocalStorage crashes Node when a cell is
-// interrupted), so a read counts for all of them. At worst that recomputes a node needlessly.
-const recordings = new Set<FileReads>();
+interface Recording {
+  readonly reads: FileReads;
+  /** Absent if what is written is none of its concern. */
+  readonly written: Set<string> | undefined;
+  readonly number: number;
+}
 
-/** Starts to collect reads into `reads`, and returns the function that stops it. */
-export function recordFileReads(reads: FileReads): () => void {
-  recordings.add(reads);
-  return () => recordings.delete(reads);
+// After an `await`, which of several running nodes made a read is unknown (AsyncLocalStorage crashes Node when a
+// cell is interrupted), so it counts for all of them. At worst that recomputes a node needlessly.
+const recordings = new Set<Recording>();
+let started = 0;
+/** The number of the recording whose code is on the stack. Earlier ones are only waiting. */
+let onStack = 0;
+
+const concerned = () => [...recordings].filter(({ number }) => number >= onStack);
+
+/**
+ * Starts to collect reads into `reads`, and returns the function that stops it. With `andWrites`, a file that was
+ * written counts too, as it is at the end.
+ */
+export function recordFileReads(reads: FileReads, { andWrites = false } = {}): () => void {
+  const recording = { reads, written: andWrites ? new Set<string>() : undefined, number: ++started };
+  recordings.add(recording);
+  return () => {
+    if (!recordings.delete(recording)) return;
+    // An interrupt skips `finally` blocks.
+    if (onStack === recording.number) onStack = 0;
+    for (const path of recording.written ?? []) {
+      const stamp = fileStamp(path);
+      if (stamp === "missing") reads.delete(path);
+      else reads.set(path, stamp);
+    }
+  };
+}
+
+/** Until `work` returns or awaits, what it reads counts only for the recording that has just been started. */
+export function recordingAlone<Result>(work: () => Result): Result {
+  const outer = onStack;
+  onStack = started;
+  try {
+    return work();
+  } finally {
+    onStack = outer;
+  }
 }
 
 /** Readers call this before they open a path, so that what is computed from it goes stale when it changes. */
@@ -19,12 +55,19 @@ export function noteFileRead(path: string): void {
   if (recordings.size === 0) return;
   const absolute = resolve(path);
   const stamp = fileStamp(absolute);
-  for (const reads of recordings) if (!reads.has(absolute)) reads.set(absolute, stamp);
+  for (const { reads } of concerned()) if (!reads.has(absolute)) reads.set(absolute, stamp);
 }
 
-/** What a computation does to a file does not outdate it. With several under way, the writer is unknown. */
+/** A file that is written whole is part of a node's result, which holds only while the file stays so. */
 export function noteFileWrite(path: string): void {
-  if (recordings.size === 1) for (const reads of recordings) reads.delete(resolve(path));
+  noteFileChange(path);
+  for (const { written } of concerned()) written?.add(resolve(path));
+}
+
+/** What a computation does to a file does not outdate it, provided that it is known to be the one. */
+export function noteFileChange(path: string): void {
+  const [only, other] = concerned();
+  if (!other) only?.reads.delete(resolve(path));
 }
 
 /** The first of the files that is no longer as it was read. */

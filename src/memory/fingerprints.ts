@@ -14,6 +14,8 @@ export interface Reach {
   readonly reached: ReadonlyMap<string, string>;
   /** Things whose inside cannot be seen, and the declarations that made them. */
   readonly unseen: readonly object[];
+  /** Two classes of equal code have one fingerprint, but not each other's instances. */
+  readonly classes: readonly object[];
   /** The variables that the code itself changes. */
   readonly written: readonly Use[];
   readonly bindings: readonly (Use & { readonly binding: Binding })[];
@@ -106,6 +108,7 @@ export class Fingerprints {
     const order = new Map<object, number>();
     const reached = new Map<string, string>();
     const unseen: object[] = [];
+    const classes: object[] = [];
     const uses: (Use & { binding: Binding; hash: string; links: string })[] = [];
     const written: Use[] = [];
     let isConstant = true;
@@ -120,6 +123,7 @@ export class Fingerprints {
       isConstant &&= typeof value === "function" && opaques.length === 0 && Object.keys(value).length === 0;
       const links = functions.map((fn) => {
         const { script, code } = compiledFrom(fn) as NonNullable<ReturnType<typeof compiledFrom>>;
+        if (!code.signature && !order.has(fn)) classes.push(fn);
         return follow(fn, { script, reads: code.reads, writes: code.writes });
       });
       if (opaques.length === 0) return links.join();
@@ -163,7 +167,7 @@ export class Fingerprints {
     // Plain data keeps its digest, so it has one version whether a node gives it or the user does.
     const isPlainData = values.length === 1 && users.length === 0 && unseen.length === 0;
     const hash = isPlainData ? this.digestOf(values[0]).hash : text.length > 40 ? shortHash(text) : text;
-    return { hash, reached, unseen, written, refusal, isConstant, bindings: isConstant ? uses : [] };
+    return { hash, reached, unseen, classes, written, refusal, isConstant, bindings: isConstant ? uses : [] };
   }
 }
 

@@ -10,6 +10,16 @@ const large = new WeakMap<object, { snapshot: NativeFrame; schema: string; hash:
 
 export const frameBytes = (value: Series | DataFrame): number => Number(nativeOf(value).estimatedSize());
 
+/** Of any size, a column at a time. Nothing if polars cannot write one of them. */
+export function wholeDigest(value: Series | DataFrame): string | undefined {
+  try {
+    const columns = isSeries(value) ? [nativeOf(value)] : nativeFrame(value).getColumns();
+    return `=${shortHash(isSeries(value) + columns.map((column) => shortHash(column.serialize("bincode"))).join())}`;
+  } catch {
+    return undefined;
+  }
+}
+
 /** A large frame is hashed at most once. After that it is compared with a snapshot, which shares its buffers. */
 export function frameDigest(value: Series | DataFrame): string {
   const bytes = frameBytes(value);

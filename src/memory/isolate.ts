@@ -13,9 +13,9 @@ export function isolate<T>(value: T): T {
 export function copyDeep(
   value: unknown,
   replace?: (part: object, shape: Shape) => object | undefined,
+  copies = new Map<object, object>(),
 ): unknown {
   // A work list rather than recursion: nesting has no limit. `copies` keeps cycles and shared parts as they are.
-  const copies = new Map<object, object>();
   const unfilled: object[] = [];
   const copyOf = (part: unknown): unknown => {
     if (!isObject(part)) return part;

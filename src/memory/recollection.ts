@@ -1,9 +1,8 @@
 import { messageOf } from "../errors.js";
-import { RemoteValue, type GraphAdapter } from "../execution/adapter.js";
+import type { GraphAdapter } from "../execution/adapter.js";
 import type { Step } from "../execution/plan.js";
 import type { FlowNode } from "../graph/node.js";
 import { uniqueName } from "../hash.js";
-import { digest } from "./digest.js";
 import { Entry, LostValue, type EntryFacts, type Recipe } from "./entry.js";
 import { explainRun } from "./explain.js";
 import { changedFile, recordFileReads, type FileReads } from "./file-reads.js";
@@ -14,9 +13,7 @@ import type { Dossier, Memory } from "./memory.js";
 import type { Settled } from "./settled.js";
 import { isObject } from "./shape.js";
 import { estimateBytes } from "./size.js";
-
-/** A value up to this many parts, or 16 times as many bytes, is versioned by its content. */
-const CHEAP_PARTS = 10_000;
+import { holdsCode, isUsedUpByReading, remoteValuesIn, versionOf } from "./traits.js";
 
 /** A value within a run. One that was given from outside has no version until one is needed. */
 export interface Held {
@@ -76,11 +73,14 @@ export class Recollection {
   find(inquiry: Inquiry): Entry | undefined {
     if (inquiry.node.cache === "recompute") return undefined;
     const entry = inquiry.dossier.entries.get(inquiry.key);
-    return entry && this.holds(entry) ? entry : this.findOnDisk(inquiry);
+    return entry && this.holds(entry, inquiry) ? entry : this.findOnDisk(inquiry);
   }
 
-  findReleased({ dossier: { released }, key, node }: Inquiry): Entry | undefined {
-    return released?.key === key && node.cache !== "recompute" && this.holds(released.entry)
+  findReleased(inquiry: Inquiry): Entry | undefined {
+    const { released } = inquiry.dossier;
+    return released?.key === inquiry.key &&
+      inquiry.node.cache !== "recompute" &&
+      this.holds(released.entry, inquiry)
       ? released.entry
       : undefined;
   }
@@ -94,7 +94,7 @@ export class Recollection {
     const entry = this.find(inquiry);
     if (!entry) {
       const spare = this.foreseen.size > 0 ? this.foreseen.get(fullKey(inquiry)) : undefined;
-      return spare && this.holds(spare) ? spare : undefined;
+      return spare && this.holds(spare, inquiry) ? spare : undefined;
     }
     const { dossier, key } = inquiry;
     if (dossier.entries.get(key) === entry) this.memory.use(dossier, entry, this.isAside);
@@ -119,7 +119,7 @@ export class Recollection {
     const { node, dossier, key, recipe, reach } = inquiry;
     const cause = explainRun(inquiry);
     const files: FileReads = new Map();
-    const stopRecording = recordFileReads(files);
+    const stopRecording = recordFileReads(files, { andWrites: true });
     const end = () => {
       stopRecording();
       this.watches.delete(end);
@@ -138,7 +138,8 @@ export class Recollection {
           files,
           milliseconds,
           cause,
-          version: versionOf(value),
+          version: versionOf(value, dossier.released !== undefined),
+          classes: reach.classes.length > 0 && holdsCode(value) ? reach.classes : undefined,
         };
         const entry = new Entry(facts, { value });
         dossier.failure = undefined;
@@ -170,7 +171,8 @@ export class Recollection {
     return version;
   }
 
-  private holds({ facts, loadedValue }: Entry): boolean {
+  private holds({ facts, loadedValue }: Entry, { reach }: Inquiry): boolean {
+    if (facts.classes?.some((each) => !reach.classes.includes(each))) return false;
     if (facts.files.size > 0 && changedFile(facts.files) !== undefined) return false;
     return (
       !isObject(loadedValue) || remoteValuesIn(loadedValue).every((remote) => remote.isUsableBy(this.adapter))
@@ -203,7 +205,7 @@ export class Recollection {
     };
     const entry = new Entry(facts, { load });
     entry.isOnDisk = true;
-    return this.holds(entry) ? entry : undefined;
+    return this.holds(entry, inquiry) ? entry : undefined;
   }
 
   private writeToDisk(inquiry: Inquiry, entry: Entry): void {
@@ -217,30 +219,3 @@ export class Recollection {
 }
 
 const fullKey = ({ node, key }: Inquiry) => `${node.identity}\n${key}`;
-
-function versionOf(value: unknown): string {
-  const content = digest(value, CHEAP_PARTS);
-  return content && content.functions.length + content.opaques.length === 0
-    ? content.hash
-    : `!${uniqueName()}`;
-}
-
-/** An iterator or a stream gives its items once, so a remembered one would be empty. */
-function isUsedUpByReading(value: unknown): boolean {
-  if (!isObject(value)) return false;
-  return (
-    Symbol.asyncIterator in value ||
-    (Symbol.iterator in value && typeof (value as { next?: unknown }).next === "function")
-  );
-}
-
-/** A fan-out's value is an array, perhaps nested, of its items' values. */
-function remoteValuesIn(value: unknown): RemoteValue[] {
-  if (value instanceof RemoteValue) return [value];
-  let first = value;
-  for (let depth = 0; depth < 8 && Array.isArray(first); depth++)
-    first = first.find((item) => item?.length !== 0);
-  return first instanceof RemoteValue
-    ? (value as unknown[]).flat(8).filter((item) => item instanceof RemoteValue)
-    : [];
-}

@@ -11,6 +11,7 @@ export interface NativeFrame {
   dtypes(): unknown[];
   estimatedSize(): number;
   frameEqual(other: NativeFrame, nullsAreEqual: boolean): boolean;
+  getColumns(): NativeSeries[];
   serialize(format: "bincode"): Buffer;
 }
 

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { fileStamp, noteFileRead } from "../memory/file-reads.js";
+import { fileStamp, noteFileRead, noteFileWrite } from "../memory/file-reads.js";
 
 const READER = /^(read|scan)(CSV|JSON|Json|IPC|IPCStream|Parquet|Avro)$/;
 const scanned = new Set<string>();
@@ -20,6 +20,19 @@ export function watchReaders(exports: Record<string, unknown>): void {
       return reader(source, ...rest);
     };
     Object.defineProperty(exports, name, { value: watched });
+  }
+}
+
+type Method = (this: unknown, ...args: unknown[]) => unknown;
+
+/** Likewise for the writers, which are methods of polars' native classes. */
+export function watchWriters(methods: Record<string, Method>): void {
+  for (const name of Object.getOwnPropertyNames(methods).filter((key) => /^(write|sink)[A-Z]/.test(key))) {
+    const writer = methods[name] as Method;
+    methods[name] = function (...args) {
+      if (typeof args[0] === "string") noteFileWrite(args[0]);
+      return writer.apply(this, args);
+    };
   }
 }
 

@@ -1,4 +1,3 @@
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { CellflowError } from "../errors.js";
 import { polarsExports } from "../polars/load.js";
@@ -9,6 +8,7 @@ import { NotebookScope, type NotebookVariable } from "./notebook-scope.js";
 import { provideModule } from "./packages.js";
 import type { Program } from "./program.js";
 import type { Variable } from "./variable.js";
+import { requireAt } from "./watched-fs.js";
 
 /** Runs a notebook's TypeScript, and holds what its plain cells declare. */
 export class Evaluator {
@@ -31,12 +31,8 @@ export class Evaluator {
       meta: files.meta,
       import: async (specifier) => this.notebookModule(specifier) ?? files.import(specifier),
     };
-    const require = createRequire(join(directory, "cell.js"));
-    const requireOursFirst = Object.assign(
-      (id: string): unknown => this.requirable.get(id)?.() ?? require(id),
-      require,
-    );
-    this.provide("require", () => requireOursFirst);
+    const require = requireAt(join(directory, "cell.js"), (id) => this.requirable.get(id)?.());
+    this.provide("require", () => require);
   }
 
   /** Makes a name available in every cell, unless the user declares it. */

@@ -6,12 +6,14 @@ import { basename, dirname, extname, isAbsolute, join, resolve } from "node:path
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { CellflowError, messageOf } from "../errors.js";
 import { shortHash } from "../hash.js";
+import { digest } from "../memory/digest.js";
 import { changedFile, fileStamp, recordFileReads, type FileReads } from "../memory/file-reads.js";
 import type { FlowModule } from "../modules/module.js";
 import { compileFor } from "./compiler.js";
 import { globalsWith } from "./globals.js";
 import { Instance, type Imported, type Importer } from "./instance.js";
 import { commonJsNamespace, importPackage } from "./packages.js";
+import { requireAt } from "./watched-fs.js";
 
 type Exports = Record<string, unknown>;
 
@@ -25,6 +27,7 @@ class LocalFile implements Imported {
   imports = new Set<LocalFile>();
   id: string | undefined;
   private current: () => Exports = () => ({});
+  private loadedData = new Map<string, string | undefined>();
 
   constructor(readonly path: string) {}
 
@@ -32,15 +35,29 @@ class LocalFile implements Imported {
     return this.current();
   }
 
+  files(): string[] {
+    const all = new Set<LocalFile>([this]);
+    for (const file of all) for (const imported of file.imports) all.add(imported);
+    return [...all].flatMap(({ stamps }) => [...stamps.keys()]);
+  }
+
+  /** The exports that no longer hold what the file gave them. */
+  changedExports(): string[] {
+    const now = this.loadedData.size > 0 ? dataIn(this.exports()) : this.loadedData;
+    return [...this.loadedData].flatMap(([name, hash]) => (now.get(name) === hash ? [] : name));
+  }
+
   /** A failure is kept, and thrown at whoever uses the file, until the file changes. */
   async load(): Promise<void> {
     this.stamps = new Map([[this.path, fileStamp(this.path)]]);
     this.imports = new Set();
     this.id = undefined;
+    this.loadedData = new Map();
     const stopRecording = recordFileReads(this.stamps);
     try {
       const exports = await this.evaluate(readSource(this.path));
       this.current = () => exports;
+      this.loadedData = dataIn(exports);
     } catch (error) {
       this.current = () => {
         throw error;
@@ -58,7 +75,7 @@ class LocalFile implements Imported {
       (ending === ".js" && !MODULE_SYNTAX.test(source) && COMMON_JS_SYNTAX.test(source))
     )
       return this.require();
-    const outside = globalsWith(new Map([["require", () => createRequire(this.path)]]));
+    const outside = globalsWith(new Map([["require", () => requireAt(this.path)]]));
     const program = await compileFor(outside, "file", source, this.path);
     const instance = new Instance(
       program,
@@ -89,7 +106,26 @@ class LocalFile implements Imported {
   }
 }
 
+const COMPARED_PARTS = 10_000;
+
+function dataIn(exports: Exports): Map<string, string | undefined> {
+  const data = Object.keys(exports).flatMap((name) => {
+    try {
+      return typeof exports[name] === "function"
+        ? []
+        : [[name, digest(exports[name], COMPARED_PARTS)?.hash] as const];
+    } catch {
+      // In a cycle of imports it may not be declared yet.
+      return [];
+    }
+  });
+  return new Map(data);
+}
+
 const files = new Map<string, LocalFile>();
+
+export const changedExports = (): { path: string; name: string }[] =>
+  [...files.values()].flatMap((file) => file.changedExports().map((name) => ({ path: file.path, name })));
 
 /** The text of a source file, whichever editor saved it. */
 export function readSource(path: string): string {

@@ -1,5 +1,6 @@
 import { Script as VmScript } from "node:vm";
 import { CellflowError, didYouMean, messageOf, SourceError } from "../errors.js";
+import { noteFileRead } from "../memory/file-reads.js";
 import { modifiersOf } from "../modifiers/decorate.js";
 import * as modifiers from "../modifiers/index.js";
 import { compiledFrom, origins, registerScript, type Binding, type Script } from "../modules/compiled.js";
@@ -16,6 +17,8 @@ export interface Imported {
   exports(): Record<string, unknown>;
   /** For a package. */
   readonly id?: string;
+  /** For a local file: itself, and all that it loaded. */
+  files?(): string[];
 }
 
 export interface Importer {
@@ -138,7 +141,12 @@ export class Instance implements Script {
         );
       },
       importAll: () => this.importAll(),
-      import: async (specifier: unknown) => (await this.importer.import(String(specifier))).exports(),
+      import: async (specifier: unknown) => {
+        const module = await this.importer.import(String(specifier));
+        // No fingerprint can see what a running function imports.
+        module.files?.().forEach(noteFileRead);
+        return module.exports();
+      },
       orUndefined: (name: string): unknown =>
         name in this.scope ? Reflect.get(this.scope, name) : undefined,
       modify: (target: () => AnyFunction, list: () => Promise<unknown[]>) =>

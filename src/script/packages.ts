@@ -6,6 +6,7 @@ import { CellflowError, messageOf } from "../errors.js";
 import { fileStamp } from "../memory/file-reads.js";
 import { polarsExports } from "../polars/load.js";
 import type { Imported } from "./instance.js";
+import { WATCHED_MODULES } from "./watched-fs.js";
 
 type Exports = Record<string, unknown>;
 
@@ -15,13 +16,7 @@ const provided = new Map<string, () => object | Promise<object>>([
   ["cellflow", () => import("../index.js")],
 ]);
 
-for (const [name, part] of [
-  ["fs", "watchedFs"],
-  ["fs/promises", "watchedPromises"],
-] as const) {
-  const load = async () => commonJsNamespace((await import("./watched-fs.js"))[part]);
-  provided.set(name, load).set(`node:${name}`, load);
-}
+for (const [name, module] of WATCHED_MODULES) provided.set(name, () => commonJsNamespace(module));
 
 export function provideModule(specifier: string, load: () => object | Promise<object>): void {
   provided.set(specifier, load);

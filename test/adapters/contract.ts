@@ -222,6 +222,17 @@ export function contract(
     for (const name of ["direct", "renamed", "through"]) expect(await value(name)).toBe("three");
   });
 
+  it("writes a node's file again for an earlier setting", async () => {
+    await define(`
+      function written(k) { pl.DataFrame({ v: [k] }).writeCSV("k.csv"); return "k.csv"; }
+      function back(written) { return pl.readCSV(written).row(0)[0]; }`);
+    for (const k of [1, 2, 1]) {
+      await run(`%inputs k=${k}`);
+      expect(await value("back")).toBe(k);
+    }
+    await run("%inputs --clear k");
+  });
+
   it("collects a fan-out of small and large values in order", async () => {
     await define(`
       @parallelizable() function* size() { yield* [1, 50_000, 2, 60_000]; }

@@ -80,6 +80,18 @@ describe("in a flow that outgrows the budget", () => {
     expect(await notebook.runAll(write(20), "n11[0]")).toBe(31);
   });
 
+  test.each([
+    ["frame", "pl.DataFrame({ x: new Float64Array(2 ** 20).fill(1) })", "height"],
+    ["array", "new Float64Array(2 ** 20)", "length"],
+  ])("two results of a %s that never fits come to rest", async (_, value, size) => {
+    const notebook = new TestNotebook();
+    const module = `%%module m\nfunction a() { ran("a"); return ${value}; }
+      function one(a) { return a.${size}; } function two(a) { return 2 * a.${size}; }`;
+    await notebook.runAll("%cache budget 5MB", module, "one", "two", "one");
+    notebook.ran();
+    expect([await notebook.runAll("two", "one", "two"), notebook.ran()]).toEqual([2 ** 21, []]);
+  });
+
   test("values read together agree, even where a node is random", async () => {
     const notebook = new TestNotebook();
     await notebook.runAll("%cache budget 5MB", chain({ 0: "Math.random()" }), "n11");

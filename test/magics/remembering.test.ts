@@ -134,6 +134,7 @@ describe("a node runs again", () => {
       'import { createReadStream } from "node:fs"',
       (path) => `createReadStream(${path}).toArray().then(([bytes]) => +String(bytes).slice(2))`,
     ],
+    ["require", "", (path) => `+require("node:fs").readFileSync(${path}, "utf8").slice(2)`],
     ["the module's top level", "", (path) => `K; } const K = pl.readCSV(${path}).row(0)[0]; {`],
   ])("when a file that it reads through %s changes", async (_, setup, expression) => {
     const notebook = new TestNotebook();
@@ -143,30 +144,6 @@ describe("a node runs again", () => {
     notebook.write("data.csv", "a\n22\n");
     expect(await notebook.run("f")).toBe(22);
     expect(notebook.ran()).toEqual(["f", "f"]);
-  });
-
-  test("when a folder that it lists gains a file", async () => {
-    const notebook = new TestNotebook();
-    notebook.write("parts/a.txt", "");
-    const listing = node(`readdirSync(${JSON.stringify(`${notebook.directory}/parts`)})`);
-    expect(await notebook.runAll('import { readdirSync } from "node:fs"', listing, "f", "f")).toEqual([
-      "a.txt",
-    ]);
-    notebook.write("parts/b.txt", "");
-    expect([await notebook.run("f"), notebook.ran()]).toEqual([
-      ["a.txt", "b.txt"],
-      ["f", "f"],
-    ]);
-  });
-
-  test.each([
-    ["changes", "fs.writeFileSync(path, `${count + 1}`)"],
-    ["removes", "fs.rmSync(path)"],
-  ])("not when it %s a file itself", async (_, change) => {
-    const notebook = new TestNotebook();
-    const setup = `import fs from "node:fs"; const path = ${JSON.stringify(notebook.write("count.txt", "1"))}`;
-    const counting = node(`((count) => (${change}, count))(+fs.readFileSync(path, "utf8"))`);
-    expect([await notebook.runAll(setup, counting, "f", "f"), notebook.ran()]).toEqual([1, ["f"]]);
   });
 
   test("when a function that it imports changes, and not for the rest of the file", async () => {

@@ -43,3 +43,20 @@ test("variants say that they wait for config, where they are defined and where t
   await notebook.run("%config year=2005");
   expect(await notebook.text(cell)).not.toContain("has yet");
 });
+
+test("the name of a function that gives other nodes leads to them", async () => {
+  const notebook = new TestNotebook();
+  await notebook.run(
+    '%%module m\n@parameterizeValues("k", { lo: 1, hi: 10 }) function scale(k) { return k; }',
+  );
+  for (const cell of ["%%mutate scale as more\nit + 1", "%show scale", "scale"])
+    expect(await notebook.error(cell)).toContain("The function of that name gives lo, hi.");
+});
+
+test("an export says that it lacks a change to an imported file's data", async () => {
+  const notebook = new TestNotebook();
+  notebook.write("u.ts", "export const opt = { k: 1 }; export const f = (x: number) => x * opt.k;");
+  await notebook.runAll('import { opt, f } from "./u.ts"', "%%module m\nfunction out() { return f(1); }");
+  expect(await notebook.text("%export flow.ts")).toBe("wrote flow.ts");
+  expect(await notebook.text("opt.k = 3\n%export flow.ts")).toContain("opt of u.ts has been changed");
+});

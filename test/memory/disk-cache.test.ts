@@ -47,6 +47,16 @@ test("every storable kind of value comes back as it was, and the others are comp
   expect(filesIn(folder)).toHaveLength(1);
 });
 
+test("an object without a prototype comes back without one", async () => {
+  const folder = temporaryFolder();
+  const flow = `%%module m
+    function groups() { ran("groups"); return [{ __proto__: null, s: pl.Series([1]) }, {}]; }`;
+  await (await restarted(folder, flow)).run("groups");
+  const second = await restarted(folder, flow);
+  const read = "[groups[0].constructor, groups[0].s.get(0), groups[1].constructor]";
+  expect([await second.run(read), second.ran()]).toEqual([[undefined, 1, Object], []]);
+});
+
 const flip = (at) => (path) => {
   const bytes = readFileSync(path);
   bytes[at < 0 ? bytes.length + at : at] ^= 1;

@@ -49,12 +49,12 @@ export async function runTask(
 ): Promise<Finished> {
   const prints: Print[] = [];
   const fileReads: FileReads = new Map();
-  const stopRecording = recordFileReads(fileReads);
+  const stopRecording = recordFileReads(fileReads, { andWrites: true });
   onPrint = (print) => passOn({ task: task.id, index: prints.push(print) - 1, print });
-  const finish = (gives: Report["gives"], blob: Uint8Array): Finished => ({
-    report: { gives, prints, fileReads: [...fileReads] },
-    blob,
-  });
+  const finish = (gives: Report["gives"], blob: Uint8Array): Finished => {
+    stopRecording();
+    return { report: { gives, prints, fileReads: [...fileReads] }, blob };
+  };
   let tokens = new Tokens();
   try {
     const { runs, tokens: ofBundle } = await load(task, bundle);
@@ -70,7 +70,6 @@ export async function runTask(
   } catch (error) {
     return finish("error", await packError(error, tokens));
   } finally {
-    stopRecording();
     onPrint = onStrayError = undefined;
   }
 }
