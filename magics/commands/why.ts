@@ -25,7 +25,9 @@ function throughSteps(own: NodeStatus | undefined, steps: FlowNode[], statuses: 
   const follows = (before = "") => [`${before} changed`, `${before} is not up to date`];
   while (index > 0 && follows(steps[index - 1]?.name).includes(reasonOf(index) ?? "")) index--;
   const reason = reasonOf(index);
-  return reason ? { ...own, reason: `${reason} (${index > 0 ? `step ${index}` : "before its steps"})` } : own;
+  return reason
+    ? { ...own, reason: `of ${index > 0 ? `step ${index}` : "its own function"}: ${reason}` }
+    : own;
 }
 
 function factsOf(name: string, session: Session): [string, string | undefined][] {

@@ -16,7 +16,8 @@ describe("inputs, config and overrides", () => {
   });
 
   it("belong to one run, also where runs of one driver overlap or differ in their names", async () => {
-    const driver = await driverOf(`async function wait(ms: number) { await new Promise((end) => setTimeout(end, ms)); }
+    const driver =
+      await driverOf(`async function wait(ms: number) { await new Promise((end) => setTimeout(end, ms)); }
       function echo(wait, word: string, mark: string = ".") { return word + mark; }`);
     const echo = async (own: object, overrides = {}) =>
       (await driver.execute(["echo"], { inputs: { ms: 0, ...own }, overrides })).echo;

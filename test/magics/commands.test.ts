@@ -74,9 +74,9 @@ test("%why follows a node's steps to the one that changed", async () => {
   const module = (n) => `%%module m\nfunction x() { return ${n}; }`;
   const notebook = new TestNotebook();
   await notebook.runAll(module(1), "%%mutate x as a\nit * 2", "%%mutate x as b\nit + 1", "x", module(2));
-  expect(await notebook.text("%why x")).toMatch(/stale, because its code changed \(before its steps\)$/);
+  expect(await notebook.text("%why x")).toMatch(/stale, because of its own function: its code changed$/);
   await notebook.runAll("x", "%%mutate x as a\nit * 3", "x");
-  expect(await notebook.text("%why x")).toMatch(/fresh.*because its code changed \(step 1\)$/);
+  expect(await notebook.text("%why x")).toMatch(/fresh.*because of step 1: its code changed$/);
 });
 
 test("%diff passes over versions that fail", async () => {
