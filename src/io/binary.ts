@@ -1,9 +1,12 @@
-import { existsSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import type { DataFrame, LazyDataFrame } from "nodejs-polars";
 import { messageOf } from "../errors.js";
 import { polars } from "../polars/load.js";
 import type { InputFile } from "./file.js";
 import type { ReadOptions } from "./options.js";
+
+const PATH = "cellflow:path";
+const NO_VALUE = "__HIVE_DEFAULT_PARTITION__";
 
 /** Also takes a pattern such as `parts/*.parquet`, or a folder, with `key=value` folders as columns. */
 export async function readParquet(
@@ -14,9 +17,38 @@ export async function readParquet(
   const isFolder = statSync(file.path, { throwIfNoEntry: false })?.isDirectory() ?? false;
   if (!glob && !isFolder) file.requireFile();
   return orExplain<DataFrame | LazyDataFrame>(file, "Parquet", () => {
-    const scan = polars().scanParquet(file.path, { glob, hivePartitioning: isFolder });
+    const codes = isFolder ? keysWithCodes(file.path) : [];
+    const options = {
+      glob,
+      hivePartitioning: isFolder,
+      includeFilePaths: codes.length > 0 ? PATH : undefined,
+    };
+    const scan = withKeysAsText(polars().scanParquet(file.path, options), codes);
     return lazy ? opened(scan) : scan.collect();
   });
+}
+
+/** The keys of folders such as `zip=01234`, which polars would take for numbers. */
+function keysWithCodes(folder: string): string[] {
+  const pairs = readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isDirectory() && entry.name.includes("="))
+    .map(({ name }) => name.split("=") as [string, string]);
+  const isNumber = (value: string) => value === NO_VALUE || /^-?[\d.]+$/.test(value);
+  const keys = new Set(pairs.filter(([, value]) => /^0\d/.test(value)).map(([key]) => key));
+  return [...keys].filter((key) => pairs.every(([other, value]) => other !== key || isNumber(value)));
+}
+
+function withKeysAsText(scan: LazyDataFrame, keys: readonly string[]): LazyDataFrame {
+  if (keys.length === 0) return scan;
+  const pl = polars();
+  const texts = keys.map((key) => {
+    const name = key.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+    return pl
+      .col(PATH)
+      .str.extract(new RegExp(String.raw`.*[/\\]${name}=(?:(-?[0-9.]+)|${NO_VALUE})[/\\]`), 1)
+      .alias(key);
+  });
+  return scan.withColumns(...texts).drop(PATH);
 }
 
 /** Takes Arrow's file format (Feather 2) and its stream format. */
@@ -48,6 +80,13 @@ async function orExplain<Data>(
   } catch (error) {
     const reason = messageOf(error).split("\n")[0] ?? "";
     if (reason.includes("expanded paths were empty")) throw file.error("there is no such file.", error);
+    if (/extra column|did not find column|data type mismatch/.test(reason)) {
+      const detail = reason.replace(/, hint: .*/, "");
+      throw file.error(
+        `its files differ in their columns (${detail}). Read them one by one, and join them with pl.concat(frames, { how: "diagonal" }).`,
+        error,
+      );
+    }
     throw file.error(`it is damaged, cut short, or no ${format} file (${reason}).`, error);
   }
 }

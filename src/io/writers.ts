@@ -7,6 +7,7 @@ import { isDataFrame, isLazyFrame, isSeries } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
 import { toDataFrame } from "../results/index.js";
 import { uniqueName } from "../hash.js";
+import { counted } from "./file.js";
 import type { Format } from "./formats.js";
 import type { CsvWriteOptions } from "./options.js";
 
@@ -46,7 +47,8 @@ export async function writeData(
   } else {
     const frame = toDataFrame(isPlainObject(value) ? value : { [data.name]: value });
     const separator = /\.tsv(\.gz)?$/i.test(name) ? "\t" : ",";
-    if (format === "csv") writeCsv(frame, draft, { ...options, separator: options.separator ?? separator });
+    if (format === "csv")
+      writeCsv(frame, { draft, name }, { ...options, separator: options.separator ?? separator });
     else if (format === "parquet") frame.writeParquet(draft, { compression: "zstd" });
     else if (format === "ipc") frame.writeIPC(draft);
     else writeJsonTable(frame, draft, format === "json" ? "json" : "lines");
@@ -56,7 +58,7 @@ export async function writeData(
 
 function writeCsv(
   frame: DataFrame,
-  path: string,
+  { draft, name }: Destination,
   { separator, bom = false, escapeFormulas }: CsvWriteOptions,
 ): void {
   const nested = frame.getColumns().find(({ dtype }) => /List|Struct/.test(dtype.variant));
@@ -65,8 +67,17 @@ function writeCsv(
       `the column "${nested.name}" is a ${nested.dtype.variant}, which CSV cannot hold. Save as Parquet or JSON.`,
     );
   }
+  const columns = frame.getColumns();
+  if (columns.length > 0 && columns.every((column) => column.nullCount() > 0)) {
+    const isBlank = columns.map((column) => column.isNull().cast(polars().Int32)).reduce((a, b) => a.mul(b));
+    const count = Number(isBlank.sum());
+    if (count > 0)
+      console.warn(
+        `${name}: ${counted(count, "row")} with only nulls will be skipped as blank when it is read. Parquet keeps such rows.`,
+      );
+  }
   const safe = escapeFormulas ? polars().DataFrame(frame.getColumns().map(withoutFormulas)) : frame;
-  safe.writeCSV(path, { separator, includeBom: bom });
+  safe.writeCSV(draft, { separator, includeBom: bom });
 }
 
 function writeJsonTable(frame: DataFrame, path: string, format: "json" | "lines"): void {

@@ -41,6 +41,7 @@ export class DiskCache {
   private readonly entries: string;
   private readonly unreadable = new Set<string>();
   private hasPrepared = false;
+  private hasPassedOver = false;
 
   constructor(
     directory = DEFAULT_CACHE_DIRECTORY,
@@ -92,6 +93,15 @@ export class DiskCache {
       this.note(`Could not write to the cache in ${this.directory}: ${messageOf(error)}`);
       return false;
     }
+  }
+
+  /** Says so for the first such node. */
+  passOver(node: string): void {
+    if (this.hasPassedOver) return;
+    this.hasPassedOver = true;
+    this.note(
+      `The disk cache leaves out "${node}", and any other node that uses what cannot be compared between processes: a connection, a closure, or the helpers and constants of a file that loadModule did not read.`,
+    );
   }
 
   usage(): { entries: number; bytes: number } {

@@ -210,8 +210,9 @@ export class Recollection {
 
   private writeToDisk(inquiry: Inquiry, entry: Entry): void {
     const { node, reach } = inquiry;
+    if (!this.memory.disk || (node.cache ?? "default") !== "default") return;
     // What is known by its identity alone means nothing to another process.
-    if (!this.memory.disk || (node.cache ?? "default") !== "default" || reach.unseen.length > 0) return;
+    if (reach.unseen.length > 0) return this.memory.disk.passOver(node.partOf ?? node.name);
     const { version, milliseconds, files } = entry.facts;
     this.memory.disk.write(fullKey(inquiry), { version, milliseconds, files: [...files] }, entry.value);
     entry.isOnDisk = true;

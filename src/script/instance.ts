@@ -26,6 +26,16 @@ export interface Importer {
   readonly meta: object;
 }
 
+/** No fingerprint can see what a running function imports, so its files count as read. */
+export async function importDynamically(
+  importer: Importer,
+  specifier: unknown,
+): Promise<Record<string, unknown>> {
+  const module = await importer.import(String(specifier));
+  module.files?.().forEach(noteFileRead);
+  return module.exports();
+}
+
 type Accessors = [get: () => unknown, set?: (value: unknown) => void];
 
 const refuseAssignment = () => {
@@ -141,12 +151,7 @@ export class Instance implements Script {
         );
       },
       importAll: () => this.importAll(),
-      import: async (specifier: unknown) => {
-        const module = await this.importer.import(String(specifier));
-        // No fingerprint can see what a running function imports.
-        module.files?.().forEach(noteFileRead);
-        return module.exports();
-      },
+      import: (specifier: unknown) => importDynamically(this.importer, specifier),
       orUndefined: (name: string): unknown =>
         name in this.scope ? Reflect.get(this.scope, name) : undefined,
       modify: (target: () => AnyFunction, list: () => Promise<unknown[]>) =>

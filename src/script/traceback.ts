@@ -42,7 +42,21 @@ export function describeError(thrown: unknown): ErrorDescription {
         .filter((line) => !traceback.includes(line)),
     );
   }
+  const inner = innerErrors(error);
+  for (const each of inner.slice(0, MAX_CAUSES)) {
+    const heading = headingOf(each);
+    traceback.push(`It holds ${heading.name}: ${heading.message}`, ...framesOf(each).flatMap(describeFrame));
+  }
+  if (inner.length > MAX_CAUSES) traceback.push(`and ${inner.length - MAX_CAUSES} more`);
   return { name, message, traceback };
+}
+
+/** What `Promise.any` and `using` wrap. */
+function innerErrors(wrapper: unknown): readonly unknown[] {
+  if (!isError(wrapper)) return [];
+  const { name, errors, error, suppressed } = wrapper as Error & Record<string, unknown>;
+  if (name === "SuppressedError") return [suppressed, error];
+  return name === "AggregateError" && Array.isArray(errors) ? errors : [];
 }
 
 const isError = (value: unknown): value is Error => types.isNativeError(value) || value instanceof Error;

@@ -222,6 +222,14 @@ export function contract(
     for (const name of ["direct", "renamed", "through"]) expect(await value(name)).toBe("three");
   });
 
+  it("follows a file that a node imports as it runs", async () => {
+    await define('async function late() { return (await import("./late.ts")).k; }');
+    for (const k of [1, 22]) {
+      writeFileSync(path("late.ts"), `export const k = ${k};`);
+      expect(await value("late")).toBe(k);
+    }
+  });
+
   it("writes a node's file again for an earlier setting", async () => {
     await define(`
       function written(k) { pl.DataFrame({ v: [k] }).writeCSV("k.csv"); return "k.csv"; }

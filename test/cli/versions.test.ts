@@ -120,3 +120,20 @@ test("a notebook's nodes change with the plain code that they reach, and with no
   expect(await changedBy(files, "33", "34")).toBe("");
   expect(await changedBy(files, "%%module m", "// Notes.\n%%module m --display")).toBe("");
 });
+
+test("a version follows what a flow's top level does to a file that it imports", async () => {
+  const files = {
+    "flow.ts": `import { setScale as set, scaled, options, padded } from "./lib.js";
+      set(5);
+      options.pad = 7;
+      export function big() { return scaled(10); }
+      export function wide() { return padded(10); }`,
+    "lib.ts": `let scale = 1;
+      export const options = { pad: 0 };
+      export function setScale(n: number) { scale = n; }
+      export const scaled = (x: number) => x * scale;
+      export const padded = (x: number) => x + options.pad;`,
+  };
+  expect(await changedBy(files, "set(5)", "set(6)")).toBe("big flow");
+  expect(await changedBy(files, "pad = 7", "pad = 8")).toBe("wide flow");
+});

@@ -110,3 +110,12 @@ it("finds the starts of codes, and padding, as regular expressions do, across ch
     { seed: 1, numRuns: 600 },
   );
 });
+
+it.each([
+  ["small", "", false],
+  ["large", BODY, false],
+  ["large and lazy", BODY, true],
+])("a %s file says when an id among decimals is rounded", async (_, body, lazy) => {
+  await read.csv(file(`${HEADER}${ROW}${body}1,1234567890123456789,a,01,2024-03-14,true\n`), { lazy });
+  expect(warnings).toEqual([expect.stringMatching(/Column "x" .* are rounded/)]);
+});

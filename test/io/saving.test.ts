@@ -16,7 +16,7 @@ import { polars } from "../../src/polars/load.js";
 import { exactly, scratch } from "./files.js";
 
 const pl = polars();
-const { file, pathOf } = scratch();
+const { file, pathOf, warnings } = scratch();
 const saved = async (value: unknown, path: string, options = {}) =>
   (await save(formatOf(path), { name: "x", value }, path, options)).fileMetadata.path;
 const written = async (value: unknown, name: string, options = {}) =>
@@ -48,6 +48,25 @@ describe("binary files", () => {
     expect((await read.parquet(join(folder, "*", "*.parquet"))).height).toBe(4);
     expect(exactly(await read.parquet(folder)).year).toEqual(["Int64", "2023", "2023", "2024", "2024"]);
     await expect(read.parquet(join(folder, "*.pq"))).rejects.toThrow(/no such file/);
+  });
+
+  it("keep the zeros of a code in a folder's name", async () => {
+    const folder = pathOf("zip=9/parts");
+    for (const zip of ["01234", "1234", "__HIVE_DEFAULT_PARTITION__"])
+      await saved(frame.head(1), join(folder, `zip=${zip}`, "0.parquet"));
+    const { zip, ...others } = exactly(await read.parquet(folder));
+    expect([zip, Object.keys(others)]).toEqual([["String", "01234", "1234", null], ["a"]]);
+  });
+
+  it.each([
+    ["more", { a: [1], b: [2] }],
+    ["other", { b: [2] }],
+    ["retyped", { a: ["x"] }],
+  ])("say so when one has %s columns", async (_, columns) => {
+    const folder = pathOf("parts");
+    await saved(frame, join(folder, "0.parquet"));
+    await saved(pl.DataFrame(columns), join(folder, "1.parquet"));
+    await expect(read.parquet(folder)).rejects.toThrow(/its files differ in their columns/);
   });
 
   it("may be Arrow streams", async () => {
@@ -115,4 +134,11 @@ describe("a saver", () => {
     expect([readFileSync(path, "utf8"), statSync(path).mode & 0o777]).toEqual(["x\nnew\n", 0o600]);
     expect(lstatSync(link).isSymbolicLink()).toBe(true);
   });
+});
+
+it("warns of rows that CSV can only hold as blank ones", async () => {
+  await written(pl.DataFrame({ a: [1, null], b: [null, "x"] }), "a.csv");
+  expect(warnings).toEqual([]);
+  await written(pl.DataFrame({ a: [1, null, null], b: ["x", null, "z"] }), "a.csv");
+  expect(warnings).toEqual([expect.stringContaining("1 row with only nulls")]);
 });

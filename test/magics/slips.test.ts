@@ -60,3 +60,10 @@ test("an export says that it lacks a change to an imported file's data", async (
   expect(await notebook.text("%export flow.ts")).toBe("wrote flow.ts");
   expect(await notebook.text("opt.k = 3\n%export flow.ts")).toContain("opt of u.ts has been changed");
 });
+
+test.each([
+  'await Promise.any([Promise.reject(new Error("one")), Promise.reject(new Error("two"))])',
+  '{ using it = { [Symbol.dispose]() { throw new Error("two"); } }; throw new Error("one"); }',
+])("the errors inside a wrapper are shown: %s", async (cell) => {
+  expect(await new TestNotebook().error(cell)).toMatch(/It holds Error: one[^]*It holds Error: two/);
+});

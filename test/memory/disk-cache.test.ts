@@ -124,6 +124,16 @@ test("Builder.withCache reuses values from another driver", async () => {
   expect(await run()).toEqual(await run());
 });
 
+test("Builder.withCache says once that it cannot keep what rests on unseen code", async () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  const RATE = 2;
+  const functions = { cost: (qty) => qty * RATE, twice: (cost) => cost * RATE };
+  const driver = new Builder().withModules(functions).withCache(temporaryFolder()).build();
+  expect(await driver.execute(["twice"], { inputs: { qty: 1 } })).toEqual({ twice: 4 });
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('leaves out "cost"')]]);
+  warn.mockRestore();
+});
+
 const WRITER = `%%module m
 function block(n: number) { return new Float64Array(4e6).fill(n); }
 function ends(block: Float64Array) { return block[0] + block.at(-1); }`;

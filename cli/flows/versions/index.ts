@@ -22,8 +22,9 @@ const sorted = (entries: Iterable<[string, string]>) =>
 
 export function versionsOf(flow: LoadedFlow, graph: Graph): Versions {
   const sources = new Sources(flow.session);
-  const entries = [...new Set(flow.files.values())].map((path) => sources.file(path));
-  const decorators = [...entries, ...sources.plain, ...sources.modules.values()].filter(({ syntax }) => {
+  const files = [...new Set(flow.files.values())].map((path) => sources.file(path));
+  const entries = [...files, ...sources.plain, ...sources.modules.values()];
+  const decorators = entries.filter(({ syntax }) => {
     const own = new Set(codeOf(syntax).flatMap(({ declares }) => declares));
     return codeOf(syntax).some(({ decorates }) => decorates.some((name) => !own.has(name)));
   });
@@ -42,7 +43,7 @@ export function versionsOf(flow: LoadedFlow, graph: Graph): Versions {
 
   const used = new Set<object>();
   const hashOf = (parts: readonly FlowNode[]) => {
-    const reach = new Reach(sources, decorators);
+    const reach = new Reach(sources, decorators, entries);
     for (const { name, role, dependencies, madeFrom, module, functionName } of parts) {
       reach.addText(JSON.stringify([name, role, dependencies.map((each) => [each.name, each.parameter])]));
       const compiled = madeFrom.filter((part) => typeof part === "function").filter(compiledFrom);
@@ -66,7 +67,7 @@ export function versionsOf(flow: LoadedFlow, graph: Graph): Versions {
   );
   const inactive = sorted(
     [...groupBy(leftOut, ({ name }) => name)].map(([name, namesakes]) => {
-      const reach = new Reach(sources, decorators);
+      const reach = new Reach(sources, decorators, entries);
       for (const { fn, module } of namesakes) addOwner(reach, fn, module);
       return [name, reach.hash()];
     }),

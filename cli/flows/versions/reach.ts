@@ -20,6 +20,8 @@ export class Reach {
     private readonly sources: Sources,
     /** Besides a function's own source, where `decorate` may be called on it. */
     private readonly decorators: readonly Source[],
+    /** The files and cells that the flow is loaded from, whose top-level code may change what they import. */
+    private readonly entries: readonly Source[],
   ) {}
 
   addText(text: string): void {
@@ -132,6 +134,26 @@ export class Reach {
         const calls = ({ reads }: StatementCode) => reads.some((read) => code.declares.includes(read.name));
         for (const other of all)
           if (calls(other.code) && other.code.decorates.length === 0) changers.add(other);
+      }
+    }
+    if (sources[0]?.kind !== "file" || !isVariable) return;
+    const setters = [...changers].flatMap(({ code }) => (code.runsCode ? [] : code.declares));
+    this.#addChangesByImporters(name, setters);
+  }
+
+  /** Imports are matched by name alone, since they may pass through other files. */
+  #addChangesByImporters(name: string, setters: readonly string[]): void {
+    for (const source of new Set([...this.entries, ...this.#statements.values()])) {
+      const imports = source.syntax.statements.filter(ts.isImportDeclaration);
+      const originalOf = ({ name: local, member }: Read) => {
+        const imported = imports.map((each) => importedAs(local, each)).find(Boolean);
+        return (imported === "*" ? member : imported) ?? "";
+      };
+      for (const code of codeOf(source.syntax)) {
+        const changes = (read: Read) =>
+          setters.includes(originalOf(read)) ||
+          (originalOf(read) === name && [...code.writes, ...code.hands].includes(read.name));
+        if (code.runsCode && code.reads.some(changes)) this.#add(code, source);
       }
     }
   }

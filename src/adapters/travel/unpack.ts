@@ -5,8 +5,9 @@ import { decodeValue } from "../../memory/codec.js";
 import { isObject } from "../../memory/shape.js";
 import * as modifiers from "../../modifiers/index.js";
 import { polars } from "../../polars/load.js";
-import { importerAt } from "../../script/files.js";
+import { importerAt, refreshFiles } from "../../script/files.js";
 import { lastResort } from "../../script/globals.js";
+import { importDynamically } from "../../script/instance.js";
 import { RUNTIME, SCOPE } from "../../script/program.js";
 import { publish } from "../../script/variable.js";
 import {
@@ -205,7 +206,7 @@ class Unpacker {
     )({
       modifiers,
       meta: importer.meta,
-      import: async (specifier: unknown) => (await importer.import(String(specifier))).exports(),
+      import: (specifier: unknown) => refreshFiles().then(() => importDynamically(importer, specifier)),
       orUndefined: (name: string): unknown => (name in outside ? Reflect.get(outside, name) : undefined),
     });
     return scope;

@@ -75,6 +75,23 @@ export function numberSeries(
   return series;
 }
 
+/** In this range a number may be an id, with more digits than a Float64 keeps. */
+export const ROUNDED = [Number.MAX_SAFE_INTEGER, 1e20] as const;
+
+function isRounded(column: Series): boolean {
+  const size = Math.max(column.max(), -column.min());
+  return size > ROUNDED[0] && size < ROUNDED[1];
+}
+
+export function noteRounding(typing: Typing, columns: readonly Series[]): void {
+  const floats = columns.filter(({ name, dtype }) => dtype.variant === "Float64" && !typeGiven(typing, name));
+  for (const { name } of floats.filter(isRounded)) {
+    typing.file.note(
+      `Column ${quoted(name)} mixes decimals with numbers of more digits than a Float64 keeps, so those are rounded. ${typesOption(name, "text")} keeps them.`,
+    );
+  }
+}
+
 function chooseMark(
   typing: Typing,
   column: NumberColumn,

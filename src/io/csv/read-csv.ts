@@ -1,6 +1,7 @@
 import type { DataFrame, LazyDataFrame } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import type { Typing } from "../columns/cells.js";
+import { noteRounding } from "../columns/number-column.js";
 import { typeColumns } from "../columns/type-columns.js";
 import type { InputFile } from "../file.js";
 import type { CsvOptions } from "../options.js";
@@ -56,6 +57,8 @@ function finish(typing: Typing, { header }: Layout, fields: Fields): DataFrame |
     column.rename(names[index]!, true);
     return !hasNames || header[index] || column.nullCount() < column.length;
   });
-  const frame = pl.DataFrame(typeColumns(typing, columns));
+  const typed = typeColumns(typing, columns);
+  noteRounding(typing, typed);
+  const frame = pl.DataFrame(typed);
   return typing.options.lazy ? frame.lazy() : frame;
 }

@@ -1,6 +1,7 @@
 import type { Expr, LazyDataFrame } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import type { Typing } from "../columns/cells.js";
+import { ROUNDED } from "../columns/number-column.js";
 import { parseNumber } from "../columns/numbers.js";
 import { isoReading } from "../columns/iso.js";
 import { likelyType } from "../columns/type-columns.js";
@@ -24,7 +25,14 @@ export async function scanCsv(typing: Typing, layout: Layout): Promise<LazyDataF
   const fields = types.map((_, index) => fieldName(index));
   const texts = fields.filter((_, index) => types[index]?.variant === "Utf8");
   const plans = fields.map((field, index) => {
-    if (!texts.includes(field)) return { value: pl.col(field) };
+    if (!texts.includes(field)) {
+      const size = pl.col(field).abs();
+      const isFloat = types[index]?.variant === "Float64";
+      return {
+        value: pl.col(field),
+        misfits: isFloat ? size.gt(ROUNDED[0]).and(size.lt(ROUNDED[1])) : undefined,
+      };
+    }
     const sample = layout.sample.map(({ cells }) => cells[index]?.trim() ?? "").filter(Boolean);
     return planText(typing, tidyText(field, options), sample);
   });
