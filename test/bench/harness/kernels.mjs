@@ -94,12 +94,23 @@ class Kernel {
   }
 }
 
+/** tslab now and then sends on a socket that it is still binding, and never answers. It is started again. */
+async function start(name, cwd, retries = name === "tslab" ? 2 : 0) {
+  const spec = SPECS[name]();
+  try {
+    return await timed(() => KernelClient.start(spec, { cwd, env }));
+  } catch (error) {
+    if (retries === 0) throw error;
+    console.error(`${name} did not start, and is started again.`);
+    return start(name, cwd, retries - 1);
+  }
+}
+
 /** Starts the named kernels one after another, and ends them after `use`. */
 export async function withKernels([name, ...others], use) {
   if (name === undefined) return use();
-  const spec = SPECS[name]();
   const cwd = mkdtempSync(join(tmpdir(), "cellflow-bench-"));
-  const [startMs, client] = await timed(() => KernelClient.start(spec, { cwd, env }));
+  const [startMs, client] = await start(name, cwd);
   // tslab and Deno would outlive a benchmark that is interrupted.
   const kill = () => client.process.kill("SIGKILL");
   process.on("exit", kill);
