@@ -100,9 +100,12 @@ export class Bridge {
   send(header: object, blobs: readonly Uint8Array[] = []): void {
     const { stdin } = this.child;
     if (!this.isRunning || !stdin) return;
-    stdin.cork();
+    // The tasks that become ready together leave in one write.
+    if (!stdin.writableCorked) {
+      stdin.cork();
+      process.nextTick(() => stdin.uncork());
+    }
     for (const part of encodeMessage(header, blobs)) stdin.write(part);
-    stdin.uncork();
   }
 
   request<Fields>(

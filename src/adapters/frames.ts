@@ -2,12 +2,16 @@
 import type { Readable } from "node:stream";
 
 const WORD = 8;
+/** A message up to this size is one write: to copy it costs less than to wake the reader twice. */
+const SMALL_BYTES = 65_536;
 
 export function encodeMessage(header: object, blobs: readonly Uint8Array[] = []): Uint8Array[] {
   const text = Buffer.from(JSON.stringify(header));
   const numbers = [blobs.length + 1, text.length, ...blobs.map(({ length }) => length)];
   const lengths = Buffer.alloc(numbers.length * WORD);
   numbers.forEach((number, index) => lengths.writeBigUInt64LE(BigInt(number), index * WORD));
+  if (numbers.reduce((sum, number) => sum + number) <= SMALL_BYTES)
+    return [Buffer.concat([lengths, text, ...blobs])];
   return [Buffer.concat([lengths, text]), ...blobs.filter(({ length }) => length > 0)];
 }
 

@@ -51,6 +51,8 @@ class Reader:
     def __init__(self, fd: int) -> None:
         self.fd = fd
         self.buffer = bytearray()
+        self.poller = select.poll()
+        self.poller.register(fd, select.POLLIN)
 
     def read(self, while_waiting: Callable[[], None] | None = None) -> tuple[Header, list[bytes]]:
         (count,) = struct.unpack("<Q", self._take(8, while_waiting))
@@ -61,10 +63,8 @@ class Reader:
     def _take(self, length: int, while_waiting: Callable[[], None] | None) -> bytes:
         while len(self.buffer) < length:
             if while_waiting:
-                poller = select.poll()
-                poller.register(self.fd, select.POLLIN)
                 while_waiting()
-                while not poller.poll(POLL_SECONDS * 1000):
+                while not self.poller.poll(POLL_SECONDS * 1000):
                     while_waiting()
             chunk = os.read(self.fd, 1 << 16)
             if not chunk:

@@ -17,8 +17,8 @@ type Fields = Record<string, unknown>;
 const MARKERS = /\/\*ƒ\d+:\d+\*\//g;
 const MAX_CODES = 5000;
 const codes = new Map<string, Code | undefined>();
-/** cellflow's own closures never change, and reading one takes longer than the rest of a task. */
-const ownClosures = new WeakMap<object, Closure>();
+/** The closures that never change, since reading one takes longer than the rest of a task. */
+const constantClosures = new WeakMap<object, Closure>();
 
 function codeOfFunction(fn: object): Code | undefined {
   const text = Function.prototype.toString.call(fn).replace(MARKERS, "");
@@ -31,12 +31,13 @@ const instanceOf = (fn: object) => compiledFrom(fn)?.script as Instance | undefi
 
 export function inspectFunction(fn: object): Closure | undefined {
   const instance = instanceOf(fn);
-  const known = ownClosures.get(fn);
+  const known = constantClosures.get(fn);
   if (known) return known;
   const closure = closureOf(fn, instance?.program.label);
-  // A compiled function that needs nothing from around it has no values that could have changed.
-  const isConstant = instance ? codeOfFunction(fn)?.needs.size === 0 : closure && isOwnFile(closure.file);
-  if (closure && isConstant) ownClosures.set(fn, instance ? { ...closure, scopes: [] } : closure);
+  if (!closure) return undefined;
+  if (!instance && isOwnFile(closure.file)) constantClosures.set(fn, closure);
+  // A function that needs nothing from around it has no values that could have changed.
+  else if (codeOfFunction(fn)?.needs.size === 0) constantClosures.set(fn, { ...closure, scopes: [] });
   return closure;
 }
 
