@@ -1,15 +1,15 @@
 - id: cli-command
   name: cellflow
   description: Runs the cellflow commands listed in args, in order, and fails if any does.
-  entry: cellflow batch
-  language: node
+  entry: scripts/hook.mjs batch
+  language: script
   pass_filenames: false
   always_run: true
 
 - id: index-verify
   name: cellflow index verify
   description: Fails if a map is out of date in one of the folders listed in args.
-  entry: cellflow index verify
-  language: node
+  entry: scripts/hook.mjs index verify
+  language: script
   pass_filenames: false
   always_run: true

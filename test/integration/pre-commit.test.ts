@@ -25,8 +25,7 @@ test(
     ];
     const repos = [{ repo: join(home, "cellflow"), rev: snapshotInto(join(home, "cellflow")), hooks }];
     const project = writeFiles({
-      // Without this, pre-commit downloads a Node of its own unless it finds one outside the home folder.
-      ".pre-commit-config.yaml": JSON.stringify({ default_language_version: { node: "system" }, repos }),
+      ".pre-commit-config.yaml": JSON.stringify({ repos }),
       "context.json": '{ "outputs": ["revenue"], "inputs": { "units": 3 } }',
       "flows/sales.ts": flow("units"),
     });
