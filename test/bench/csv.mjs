@@ -8,20 +8,27 @@ import { polars } from "../../dist/src/polars/load.js";
 import { collectGarbage, interleave, timed } from "./harness/measure.mjs";
 
 const ROWS = 1_000_000;
-const ROUNDS = 11;
+const ROUNDS = 41;
+const HEADER = "id,amount,count,name,active";
 
 const plain = (row) =>
   `${row},${((row * 7919) % 100_000) / 100},${row % 977},customer ${row % 1000},${row % 3 === 0}`;
 const day = (row) => new Date(Date.UTC(2020, 0, 1 + (row % 1500))).toISOString().slice(0, 10);
+const time = (row) =>
+  new Date(Date.UTC(2020, 0, 1, 0, 0, 7 * row)).toISOString().slice(0, 19).replace("T", " ");
+
+const withColumn = (what, cell, options = {}) => ({
+  work: `read a clean CSV of 1M rows with ${what}`,
+  header: `${HEADER},extra`,
+  line: (row) => `${plain(row)},${cell(row)}`,
+  options,
+});
 
 const FILES = [
-  { work: "read a clean CSV of 1M rows", header: "id,amount,count,name,active", line: plain, options: {} },
-  {
-    work: "read a clean CSV of 1M rows with dates",
-    header: "id,amount,count,name,active,day",
-    line: (row) => `${plain(row)},${day(row)}`,
-    options: { tryParseDates: true },
-  },
+  { work: "read a clean CSV of 1M rows", header: HEADER, line: plain, options: {} },
+  withColumn("dates", day, { tryParseDates: true }),
+  withColumn("timestamps", time, { tryParseDates: true }),
+  withColumn("quoted text", (row) => `"Street ${row % 50}, Town"`),
 ];
 
 const turn = (work) => async () => {
@@ -38,8 +45,13 @@ export default async function benchmark() {
       const path = join(folder, `${rows.length}.csv`);
       writeFileSync(path, `${header}\n${Array.from({ length: ROWS }, (_, row) => line(row)).join("\n")}\n`);
       const [frame, expected] = [await read.csv(path), pl.readCSV(path, options)];
-      assert.deepEqual(frame.dtypes.map(String), expected.dtypes.map(String));
-      assert.ok(frame.height === ROWS && frame.frameEqual(expected));
+      const kinds = ({ dtypes }) => dtypes.map(({ variant }) => variant);
+      assert.deepEqual(kinds(frame), kinds(expected));
+      // polars keeps whole seconds as microseconds.
+      const inOurUnits = expected.select(
+        ...frame.getColumns().map(({ name, dtype }) => pl.col(name).cast(dtype)),
+      );
+      assert.ok(frame.height === ROWS && frame.frameEqual(inOurUnits));
 
       const turns = { ours: turn(() => read.csv(path)), peer: turn(() => pl.readCSV(path, options)) };
       const times = await interleave({ rounds: ROUNDS }, turns);

@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { read } from "../../src/index.js";
+import { CODE, FRACTION_OR_ZONE, YEAR_NOT_FIRST } from "../../src/io/csv/doubts.js";
 import { surveyFile } from "../../src/io/csv/survey.js";
 import type { Layout } from "../../src/io/csv/layout.js";
 import { HEAD_BYTES } from "../../src/io/csv/read-csv.js";
@@ -96,19 +97,81 @@ it("reads a clean file only when its lazy frame is collected", async () => {
   expect((await frame.collect()).height).toBe(1);
 });
 
-it("finds the starts of codes, and padding, as regular expressions do, across chunks too", () => {
-  const texts = fc.string({ unit: fc.constantFrom(...'0012,,\r\n" +a'), maxLength: 16, size: "max" });
+it("finds doubtful cells, and padding, as regular expressions do, across chunks too", () => {
+  const unit = fc.constantFrom(...'00129,,\r\n" +a-/:.Zé', ":12", ",3");
+  const texts = fc.string({ unit, maxLength: 16, size: "max" });
+  const paddings = fc.constantFrom(0, 1, ...[9, 3, 2, 1].map((short) => 2 ** 18 - short));
+  const layout = { separator: ",", quote: '"', offset: 2 } as Layout;
   fc.assert(
-    fc.property(texts, fc.constantFrom(0, 1, 2 ** 18 - 9, 2 ** 18 - 2, 2 ** 18 - 1), (end, padding) => {
+    fc.property(texts, paddings, fc.subarray([YEAR_NOT_FIRST, FRACTION_OR_ZONE]), (end, padding, more) => {
       const text = "x".repeat(padding) + end;
-      const survey = surveyFile(file(`h\n${text}`), { separator: ",", quote: '"', offset: 2 } as Layout);
-      expect(survey).toEqual({
-        codeStarts: `\n${text}`.match(/[\n,"](?=[0+ ][0-9 ])/g)?.length ?? 0,
+      const doubts = [CODE, ...more];
+      const sources = doubts.map(({ pattern }) => pattern.source.replace("^", '[\\n,"]'));
+      expect(surveyFile(file(`h\n${text}`), layout, doubts)).toEqual({
+        doubtful: `\n${text}`.match(new RegExp(`(?=${sources.join("|")})`, "g"))?.length ?? 0,
         mayBeUntidy: /"|[\n,] | [\r\n,]/.test(`\n${text}\n`),
       });
     }),
     { seed: 1, numRuns: 600 },
   );
+});
+
+// polars guesses the form of a date from the first one in each part of the file. After a long gap, that is the last row's.
+describe.each(["2024-03-14", "2024-03-14 01:02:03", "2024-03-14T01:02:03"])("below many like %s", (usual) => {
+  const GAP = `,${"x".repeat(1000)}\n`;
+  const outcome = (path: string) =>
+    read.csv(path).then(
+      (frame) => [exactly(frame).at!.at(0), exactly(frame).at!.at(-1), warnings.splice(0).length],
+      (error) => error.message.replace(/^.*?: |row \d+/g, ""),
+    );
+
+  it.each([
+    ...[
+      "03/04/2024",
+      "3-4-2024",
+      "03.04.2024",
+      "24.03.14",
+      "124-03-14",
+      "-2024-03-14",
+      "2024/3/4",
+      "20240304",
+    ],
+    ...[
+      "13/04/2024 01:02:03",
+      "3/4/2024 01:02",
+      "2024-03-14 01:02",
+      "2024-03-14T01:02:03",
+      "2024-03-14 01:02:03",
+    ],
+    ...[
+      "2024-03-14 01:02:03.0001",
+      "2024-03-14T01:02:03Z",
+      "2024-03-14 01:02:03 +01:00",
+      "2024-03-14T01:02-05:00",
+    ],
+    ...["2024-03-14", "9999-12-31", "1970-01-02T00:00:01", "01:02:03", '""', '"2024-03-15"'],
+  ])("%s reads as in a small file", async (last) => {
+    const withGap = (rows: number, usualRows = 70) =>
+      file(`at,pad\n${`${usual}${GAP}`.repeat(usualRows)}${GAP.repeat(rows)}${last},x\n`);
+    const expected = await outcome(withGap(1));
+    expect(await outcome(withGap(1500))).toEqual(expected);
+    expect(await outcome(withGap(0, 300))).toEqual(expected);
+  });
+});
+
+it("keeps text that looks like a doubtful date, beside dates and times", async () => {
+  const row = "2024-03-14,2024-03-14 01:02:03,1/2 cup,at 12:30 pm\n";
+  const frame = await read.csv(file(`day,at,amount,note\n${row.repeat(ROWS)}`));
+  expect(frame.dtypes.map(({ variant }) => variant)).toEqual(["Date", "Datetime", "String", "String"]);
+  expect(frame.row(ROWS - 1).slice(2)).toEqual(["1/2 cup", "at 12:30 pm"]);
+});
+
+it.each([
+  [{ nullValues: ["9999-12-31"] }, ["Date", null]],
+  [{ types: { day: "text" } }, ["String", "9999-12-31"]],
+] as const)("applies %j to a large file's dates", async (options, expected) => {
+  const { day } = exactly(await read.csv(file(`${HEADER}${BODY}1,1,a,1,9999-12-31,true\n`), options));
+  expect([day![0], day!.at(-1)]).toEqual(expected);
 });
 
 it.each([

@@ -1,6 +1,7 @@
 // Dates as programs write them, which polars converts many times faster than a loop of our own.
-import type { Expr } from "nodejs-polars";
+import type { DataType, Expr, Series } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
+import { DAY_MILLISECONDS } from "./dates.js";
 
 /** Turns text into dates, with null for each cell that is not in the same form as the sample. */
 export type IsoReading = (text: Expr) => Expr;
@@ -8,11 +9,32 @@ export type IsoReading = (text: Expr) => Expr;
 const DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}";
 const CLOCK = "[T ][0-9]{2}:[0-9]{2}:[0-5][0-9]";
 const DAYS_TO_YEAR_1000 = -354_285;
+const ONLY_DAY = new RegExp(`^${DAY}$`);
+const WHOLE_SECOND = new RegExp(`^${DAY}${CLOCK}$`);
+
+const allFit = (sample: readonly string[], pattern: RegExp) =>
+  sample.length > 0 && sample.every((text) => pattern.test(text));
+
+/** The type in which polars can parse such cells as it splits the file, if any. */
+export function isoType(sample: readonly string[]): DataType | undefined {
+  const pl = polars();
+  if (allFit(sample, ONLY_DAY)) return pl.Date;
+  // Where the form changes from one row to the next, polars gives microseconds whatever the unit.
+  return allFit(sample, WHOLE_SECOND) ? pl.Datetime("us") : undefined;
+}
+
+/** A column of an `isoType` in its final type. Nothing if a year is short: 24.03.14 passes for the year 14. */
+export function fromIsoType(parsed: Series): Series | undefined {
+  const pl = polars();
+  const isDay = parsed.dtype.variant === "Date";
+  const column = isDay ? parsed : parsed.cast(pl.Datetime("ms"));
+  const firstDay = isDay ? column.cast(pl.Int32).min() : column.cast(pl.Int64).min() / DAY_MILLISECONDS;
+  return firstDay >= DAYS_TO_YEAR_1000 ? column : undefined;
+}
 
 export function isoReading(sample: readonly string[]): IsoReading | undefined {
   const pl = polars();
-  const fits = (pattern: RegExp) => sample.length > 0 && sample.every((text) => pattern.test(text));
-  if (fits(new RegExp(`^${DAY}$`))) return days;
+  if (allFit(sample, ONLY_DAY)) return days;
 
   for (const [unit, digits] of [
     ["ms", 3],
@@ -20,7 +42,7 @@ export function isoReading(sample: readonly string[]): IsoReading | undefined {
   ] as const) {
     for (const zone of ["", "(Z|[+]00:00)"]) {
       const pattern = new RegExp(`^${DAY}${CLOCK}([.][0-9]{1,${digits}}0{0,${9 - digits}})?${zone}$`);
-      if (!fits(pattern)) continue;
+      if (!allFit(sample, pattern)) continue;
       return (text) => {
         const local = zone ? text.str.replace(/(Z|[+]00:00)$/, "") : text;
         const times = local.str.replace(" ", "T", true).cast(pl.Datetime(unit), false);

@@ -2,13 +2,15 @@
 import type { DataType, LazyDataFrame, Series } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import { typeGiven, type Typing } from "../columns/cells.js";
+import { fromIsoType, isoType } from "../columns/iso.js";
 import { parseNumber, PLAIN_DECIMAL, PLAIN_INTEGER, POINT_OR_THOUSANDS } from "../columns/numbers.js";
-import { countMatches, isText, parseBoolean } from "../columns/type-columns.js";
+import { isText, parseBoolean } from "../columns/type-columns.js";
 import { counted, quoted, type InputFile } from "../file.js";
+import { CODE, FRACTION_OR_ZONE, holdAll, YEAR_NOT_FIRST } from "./doubts.js";
 import type { Layout } from "./layout.js";
 import { allRecords, isBlank, type CsvRecord } from "./records.js";
 import { looksLikeFootnote, type Fields } from "./rows.js";
-import { CODE_START, surveyFile } from "./survey.js";
+import { surveyFile } from "./survey.js";
 
 /** Whether polars splits a file that begins with `head` as the careful parser does. */
 export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout): boolean {
@@ -16,19 +18,25 @@ export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout):
   return !/\r[^\n]/.test(text) && !(quote && text.includes(`${separator} ${quote}`));
 }
 
+const nameAt = ({ header }: Layout, field: number) => header[field] || `column_${field + 1}`;
+const isDated = ({ variant }: DataType) => variant === "Date" || variant === "Datetime";
+const firstCells = ({ sample }: Layout, field: number) =>
+  sample.map(({ cells }) => cells[field] ?? "").filter(Boolean);
+
 /** For each field, the type in which polars can read it straight away: text, unless its sample is plain. */
-export function plainTypes(typing: Typing, { header, sample, separator }: Layout): DataType[] {
+export function plainTypes(typing: Typing, layout: Layout): DataType[] {
   const pl = polars();
+  const { header, sample, separator } = layout;
   const { decimal, nullValues } = typing.options;
   const isCommaNumber = (cell: string) => cell.includes(",") && parseNumber(cell) !== undefined;
   const mayUseComma =
     decimal === undefined && (separator === ";" || sample.some(({ cells }) => cells.some(isCommaNumber)));
-  return header.map((name, index) => {
-    const cells = sample.map((record) => record.cells[index] ?? "").filter(Boolean);
+  return header.map((_, index) => {
+    const cells = firstCells(layout, index);
     if (
       cells.length === 0 ||
       nullValues?.some((text) => parseNumber(text) ?? parseBoolean(text) !== undefined) ||
-      typeGiven(typing, name || `column_${index + 1}`)
+      typeGiven(typing, nameAt(layout, index))
     )
       return pl.Utf8;
     if (cells.every((cell) => parseBoolean(cell) !== undefined)) return pl.Bool;
@@ -59,19 +67,33 @@ export function scanFields(file: InputFile, layout: Layout, types: readonly Data
   return polars().scanCSV(file.pattern, { ...polarsOptions(layout, types), skipRows: layout.skipped });
 }
 
-/** Straight from the file, with plain numbers already parsed. */
-export async function directFields(typing: Typing, layout: Layout): Promise<Fields | undefined> {
+/** The plain types, and dates too, unless an option speaks of the cells as they are written. */
+function directTypes(typing: Typing, layout: Layout): DataType[] {
+  const { dateOrder, nullValues, skipFooter } = typing.options;
   const types = plainTypes(typing, layout);
+  if (dateOrder === "mdy" || nullValues || skipFooter) return types;
+  return types.map((type, index) =>
+    typeGiven(typing, nameAt(layout, index)) ? type : (isoType(firstCells(layout, index)) ?? type),
+  );
+}
+
+/** Straight from the file, with plain numbers and dates already parsed. */
+export async function directFields(typing: Typing, layout: Layout): Promise<Fields | undefined> {
+  const types = directTypes(typing, layout);
   const reading = scanFields(typing.file, layout, types)
     .collect()
     .catch(() => undefined);
+  const doubts = [CODE];
+  if (types.some(isDated)) doubts.push(YEAR_NOT_FIRST);
+  if (types.some(({ variant }) => variant === "Datetime")) doubts.push(FRACTION_OR_ZONE);
   // This runs while polars reads on threads of its own.
-  const survey = surveyFile(typing.file.path, layout);
-  let codes = survey.codeStarts;
-  const columns = (await reading)?.getColumns();
-  for (const column of columns?.filter(isText) ?? [])
-    if (codes > 0) codes -= countMatches(column, CODE_START);
-  return columns && codes === 0 ? { columns, isTidy: !survey.mayBeUntidy } : undefined;
+  const survey = surveyFile(typing.file.path, layout, doubts);
+  const parsed = (await reading)?.getColumns();
+  const columns = parsed?.map((column, index) => (isDated(types[index]!) ? fromIsoType(column) : column));
+  if (!columns?.every((column) => column !== undefined)) return undefined;
+  const sampleOf = (column: Series) => firstCells(layout, columns.indexOf(column));
+  if (!holdAll(columns.filter(isText), doubts, survey.doubtful, sampleOf)) return undefined;
+  return { columns, isTidy: !survey.mayBeUntidy };
 }
 
 /** From decoded text, every field as text. */

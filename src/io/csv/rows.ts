@@ -70,11 +70,10 @@ function untidyFields(frame: DataFrame, texts: readonly Series[]): string[] {
   if (fields.length === 0 || frame.height <= FEW_ROWS) {
     return fields.filter((_, index) => textsOf(texts[index]!).some((text) => /^$|^ | $/.test(text)));
   }
-  const tests = fields.map((field) => {
-    const column = pl.col(field);
-    return column.min().lt(pl.lit("!")).or(column.str.endsWith(" ").max());
-  });
-  const answers = frame.select(...tests).row(0) as unknown[];
+  // One expression for all the columns, since each part of one takes a third of a millisecond to build.
+  const columns = pl.cols(fields);
+  const isUntidy = columns.lt(pl.lit("!")).or(columns.str.endsWith(" "));
+  const answers = frame.select(isUntidy.max()).row(0) as unknown[];
   return fields.filter((_, index) => answers[index]);
 }
 

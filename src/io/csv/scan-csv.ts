@@ -6,9 +6,10 @@ import { parseNumber } from "../columns/numbers.js";
 import { isoReading } from "../columns/iso.js";
 import { likelyType } from "../columns/type-columns.js";
 import { fieldName, plainTypes, scanFields } from "./cells.js";
+import { CODE } from "./doubts.js";
 import { columnNames, type Layout } from "./layout.js";
 import { dataRows, isFilledRow, tidyText } from "./rows.js";
-import { CODE_START, surveyFile } from "./survey.js";
+import { surveyFile } from "./survey.js";
 
 const TAIL_ROWS = 40;
 
@@ -42,14 +43,14 @@ export async function scanCsv(typing: Typing, layout: Layout): Promise<LazyDataF
   const total = (parts: Expr[]) =>
     parts.reduce((sum, part) => sum.add(part.sum().cast(pl.Float64)), pl.lit(0));
   const proof = scan.select(
-    total(texts.map((field) => pl.col(field).str.contains(CODE_START))).alias("codes"),
+    total(texts.map((field) => pl.col(field).str.contains(CODE.pattern))).alias("codes"),
     total(plans.flatMap((plan) => plan?.misfits ?? [])).alias("misfits"),
     // Makes polars parse every field.
     total(fields.map((field) => pl.col(field).isNull())).alias("nulls"),
   );
   try {
     const [codes, misfits] = (await proof.collect({ streaming: true })).row(0) as number[];
-    if (misfits !== 0 || codes !== surveyFile(file.path, layout).codeStarts) return undefined;
+    if (misfits !== 0 || codes !== surveyFile(file.path, layout, [CODE]).doubtful) return undefined;
     const tail = await scan.tail(TAIL_ROWS).collect({ streaming: true });
     const filledRows = tail.filter(isFilledRow(fields)).height;
     if (dataRows(typing, { columns: tail.getColumns() })[0]?.length !== filledRows) return undefined;

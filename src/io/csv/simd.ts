@@ -6,15 +6,18 @@ export type Test = readonly number[];
 
 export const LANES = 16;
 export const PAGE_BYTES = 2 ** 16;
+/** How many bytes beyond its place a test may look. */
+export const REACH = 3;
 
-/** Locals: the first is the parameter, which counts down through the places. */
-const [PLACE, COUNT] = [0, 1];
-const I32 = 0x7f;
+/** Locals: the parameter, which counts down through the places; the count; and the bytes at each distance ahead. */
+const [PLACE, COUNT, BYTES] = [0, 1, 2];
+const [I32, V128] = [0x7f, 0x7b];
 
 const get = (local: number) => [0x20, local];
 const set = (local: number) => [0x21, local];
 const simd = (opcode: number) => [0xfd, ...unsigned(opcode)];
-const load = (ahead: number) => [...get(PLACE), ...simd(0x00), 0, ahead];
+/** Done once for all tests: V8 does not merge equal loads, and would run out of registers. */
+const load = (ahead: number) => [...get(PLACE), ...simd(0x00), 0, ahead, ...set(BYTES + ahead)];
 const repeated = (byte: number) => [...simd(0x0c), ...Array<number>(LANES).fill(byte)];
 const joined = (opcode: number, tests: readonly Test[]) =>
   tests.flatMap((test, index) => (index === 0 ? test : [...test, ...simd(opcode)]));
@@ -24,11 +27,14 @@ export const anyOf = (...tests: Test[]): Test => joined(0x50, tests);
 
 /** The byte that lies `ahead` of the place is one of these. */
 export const isOneOf = (ahead: number, characters: string): Test =>
-  anyOf(...[...Buffer.from(characters)].map((byte) => [...load(ahead), ...repeated(byte), ...simd(0x23)]));
+  anyOf(
+    ...[...Buffer.from(characters)].map((byte) => [...get(BYTES + ahead), ...repeated(byte), ...simd(0x23)]),
+  );
 
+/** Moves the digits to the ten lowest signed values, since x64 has no unsigned comparison. */
 export function isDigit(ahead: number): Test {
-  const [subtract, isLessUnsigned] = [simd(0x71), simd(0x26)];
-  return [...load(ahead), ...repeated(0x30), ...subtract, ...repeated(10), ...isLessUnsigned];
+  const [add, isLessSigned] = [simd(0x6e), simd(0x25)];
+  return [...get(BYTES + ahead), ...repeated(0x80 - 0x30), ...add, ...repeated(0x80 + 10), ...isLessSigned];
 }
 
 function unsigned(number: number): number[] {
@@ -47,6 +53,7 @@ export function counterOf(test: Test, memory: WebAssembly.Memory): (places: numb
   const body = [
     loop,
     [...get(PLACE), constant, LANES, subtract, ...set(PLACE)],
+    ...Array.from({ length: REACH + 1 }, (_, ahead) => load(ahead)),
     [...test, ...laneBits, countBits, ...get(COUNT), add, ...set(COUNT)],
     [...get(PLACE), ...repeatIf, end],
     [...get(COUNT), end],
@@ -57,7 +64,7 @@ export function counterOf(test: Test, memory: WebAssembly.Memory): (places: numb
     section(2, [...named("host"), ...named("memory"), 2, 0, 1]), // Import: a memory of a page or more.
     section(3, [0]), // Function: of that type.
     section(7, [...named("count"), 0, 0]), // Export: that function.
-    section(10, sized([1, 1, I32, ...body])), // Code: one more local, and the body.
+    section(10, sized([2, 1, I32, REACH + 1, V128, ...body])), // Code: the other locals, and the body.
   ].flat();
   const module = new WebAssembly.Module(Uint8Array.from(binary));
   return new WebAssembly.Instance(module, { host: { memory } }).exports.count as (places: number) => number;
