@@ -76,10 +76,9 @@ export async function executeNotebook(
       const started = performance.now();
       recordInto(cell.outputs!);
       const ending = await executeCell(kernel, cell, options);
-      const isExpected = ending === "error" && (options.allowErrors || hasTag(cell, "raises-exception"));
-      const failed = ending !== "ok" && !isExpected;
+      const failed = ending !== "ok" && !(ending === "error" && hasTag(cell, "raises-exception"));
       options.onCellEnd?.({ ...report, milliseconds: performance.now() - started, failed });
-      if (failed) return report;
+      if (failed && !(ending === "error" && options.allowErrors)) return report;
     }
     return undefined;
   } finally {

@@ -23,13 +23,16 @@ export function describeCell({ cell, position, total }: CellReport): string {
 /** `progress` leaves out the cells' text, and `quiet` the progress too. A failure is always shown. */
 export type Verbosity = "quiet" | "progress" | "outputs";
 
-export function terminalProgress(verbosity: Verbosity): Pick<ExecuteOptions, "onCellStart" | "onCellEnd"> {
+export function terminalProgress(
+  verbosity: Verbosity,
+): Required<Pick<ExecuteOptions, "onCellStart" | "onCellEnd">> {
   return {
     onCellStart(report) {
       if (verbosity !== "quiet") process.stderr.write(describeCell(report));
     },
     onCellEnd({ cell, milliseconds, failed }) {
-      if (verbosity !== "quiet") process.stderr.write(`  (${formatDuration(milliseconds)})\n`);
+      if (verbosity !== "quiet")
+        process.stderr.write(`  (${failed ? "failed after " : ""}${formatDuration(milliseconds)})\n`);
       for (const output of cell.outputs ?? []) {
         if (verbosity === "outputs" || (failed && output.output_type === "error")) print(output);
       }

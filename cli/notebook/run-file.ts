@@ -2,7 +2,7 @@ import { basename, dirname, resolve } from "node:path";
 import { counted, formatDuration } from "../../src/render/text.js";
 import { Exit, type ExitCode } from "../command.js";
 import { prepareToWrite, writeAtomically } from "../files.js";
-import { executeNotebook, type ExecuteOptions } from "./execute.js";
+import { executeNotebook, type CellReport, type ExecuteOptions } from "./execute.js";
 import { readNotebook, writeNotebook } from "./ipynb.js";
 import { injectParameters, type Parameters } from "./parameters.js";
 import { describeCell, terminalProgress, type Verbosity } from "./progress.js";
@@ -27,9 +27,15 @@ export async function runNotebookFile(path: string, options: RunOptions): Promis
   const { signal } = interrupts;
   const interrupt = () => interrupts.abort();
   process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
+  const progress = terminalProgress(verbosity);
+  const failures: CellReport[] = [];
   const stoppedAt = await executeNotebook(notebook, {
     ...options,
-    ...terminalProgress(verbosity),
+    ...progress,
+    onCellEnd(report) {
+      if (report.failed) failures.push(report);
+      progress.onCellEnd(report);
+    },
     directory,
     signal,
   });
@@ -40,6 +46,8 @@ export async function runNotebookFile(path: string, options: RunOptions): Promis
   if (stoppedAt)
     console.error(`${path} ${signal.aborted ? "was interrupted" : "failed"} at ${describeCell(stoppedAt)}`);
   else say(`Ran ${counted(ran, "cell")} in ${formatDuration(performance.now() - started)}.`);
+  if (!stoppedAt && failures.length > 0)
+    console.error([`${counted(failures.length, "cell")} failed:`, ...failures.map(describeCell)].join("\n"));
   if (output !== undefined) {
     writeNotebook(output, notebook);
     say(`Wrote ${resolve(output)}`);

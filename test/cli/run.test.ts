@@ -103,6 +103,14 @@ describe("a run that stops writes what it has, with no stale output after it", (
   });
 });
 
+test("--allow-errors marks and lists the cells that failed, but for one that is meant to", async () => {
+  writeTestNotebook(at("allowed.ipynb"), ["null.x", tagged("raises-exception", "throw 1"), "1 + 2"]);
+  const { code, stdout, stderr } = await run("allowed.ipynb", "--allow-errors");
+  expect([code, stdout]).toEqual([0, "3\n"]);
+  expect(stderr.match(/^.*\(failed after/gm)).toEqual(["[1/3] null.x  (failed after"]);
+  expect(stderr).toMatch(/Ran 3 cells in .*\n1 cell failed:\n\[1\/3\] null.x\n$/);
+});
+
 describe("parameters", () => {
   test("win over the tagged cell, over a node's default and over %config, also on a second run", async () => {
     writeTestNotebook(at("p.ipynb"), [
