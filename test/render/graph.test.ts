@@ -7,6 +7,7 @@ import { defineModule } from "../../src/modules/define.js";
 import type { AnyFunction } from "../../src/modules/module.js";
 import { type GraphOptions, renderGraph } from "../../src/render/graph/index.js";
 import { escapeMarkup, oneLine } from "../../src/render/text.js";
+import { COLORS } from "../../src/render/theme.js";
 import { elementsOf, HOSTILE } from "./markup.js";
 
 const fn = (...parameters: string[]) => new Function(...parameters, "return 1") as AnyFunction;
@@ -68,6 +69,15 @@ describe("a drawing", () => {
   it("has a legend of only what it holds", async () => {
     const { svg } = await renderGraph(graph, { upstream: ["tax"] });
     expect(svg.split('class="legend"')[1]!.match(/(?<=>)\w+(?=<\/text)/g)).toEqual(["node", "config"]);
+  });
+
+  it("has a legend in the colours that are drawn", async () => {
+    const strokesInLegend = async (stale: string[]) => {
+      const statuses = new Map<string, NodeStatus>(stale.map((name) => [name, { state: "stale" }]));
+      const { svg } = await renderGraph(graph, { upstream: ["tax"], statuses });
+      return /class="legend".*?stroke="(#\w+)"/.exec(svg)![1];
+    };
+    expect([await strokesInLegend([]), await strokesInLegend(["tax"])]).toEqual([COLORS.blue, COLORS.amber]);
   });
 
   it("reads as plain text, and keeps an image for pages that strip SVG", async () => {

@@ -23,6 +23,8 @@ const CONFIG = {
   rule: { color: INK },
   line: { strokeWidth: 1.75 },
   axis: { ...GUIDE, gridColor: RULE, domainColor: RULE, tickColor: RULE, titlePadding: 8 },
+  // The label at an end is moved inwards, where it could touch its neighbour.
+  axisX: { labelSeparation: 6 },
   axisBand: { ticks: false, labelPadding: 6 },
   legend: GUIDE,
   header: GUIDE,

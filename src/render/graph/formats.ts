@@ -1,15 +1,10 @@
 // A scene as text: for Graphviz, for Mermaid, and for a terminal.
 import { counted, listed, oneLine } from "../text.js";
 import { directionOf } from "./layout.js";
-import { byModule, type Look, LOOKS, markOf, STATE_COLORS } from "./looks.js";
+import { byModule, colorOf, type Look, LOOKS, markOf } from "./looks.js";
 import type { Box, Scene } from "./scene.js";
 
 const MOST_TEXT_LINES = 100;
-
-const colorOf = (box: Box) => {
-  const mark = markOf(box);
-  return mark && mark !== "fresh" ? STATE_COLORS[mark] : LOOKS[box.kind].color;
-};
 
 /** Ids are made up, so that no name can be taken for syntax. */
 function idsOf({ boxes }: Scene): (id: string) => string {

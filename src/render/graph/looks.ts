@@ -35,6 +35,11 @@ export type MarkedState = keyof typeof STATE_COLORS;
 export const markOf = ({ state }: Box): MarkedState | undefined =>
   state !== undefined && state in STATE_COLORS ? (state as MarkedState) : undefined;
 
+export function colorOf(box: Box): string {
+  const mark = markOf(box);
+  return mark && mark !== "fresh" ? STATE_COLORS[mark] : LOOKS[box.kind].color;
+}
+
 /** The boxes of each module, and under `undefined` those outside any. */
 export function byModule(boxes: readonly Box[]): Map<string | undefined, Box[]> {
   const modules = new Map<string | undefined, Box[]>();

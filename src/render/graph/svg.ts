@@ -1,7 +1,7 @@
 import { escapeMarkup, widthOf } from "../text.js";
 import { COLORS, MONO, SANS } from "../theme.js";
 import { type Layout, type Point, type Rectangle, shownName, TYPE } from "./layout.js";
-import { type Look, LOOKS, type MarkedState, markOf, STATE_COLORS } from "./looks.js";
+import { colorOf, type Look, LOOKS, type MarkedState, markOf, STATE_COLORS } from "./looks.js";
 import type { Box, BoxKind } from "./scene.js";
 
 const MARGIN = 8;
@@ -62,7 +62,6 @@ function drawEdges(edges: Layout["edges"]): string {
 function drawBox({ box, ...place }: Rectangle & { box: Box }): string {
   const look = LOOKS[box.kind];
   const mark = markOf(box);
-  const color = mark && mark !== "fresh" ? STATE_COLORS[mark] : look.color;
   const middle = place.x + place.width / 2;
   const weight = box.kind === "step" || box.kind === "check" ? "" : ` font-weight="600"`;
   const classes = [box.kind, box.state].filter(Boolean).join(" ");
@@ -70,7 +69,7 @@ function drawBox({ box, ...place }: Rectangle & { box: Box }): string {
   return (
     `<g class="box ${classes}"${box.emphasis === "context" ? ` opacity=".62"` : ""}>` +
     `<title>${escapeMarkup(box.hover)}</title>` +
-    drawShape(place, { ...look, color }, box.emphasis === "asked") +
+    drawShape(place, { ...look, color: colorOf(box) }, box.emphasis === "asked") +
     text(middle, place.y + 18.5, shownName(box.name), ` font-size="${TYPE.name}"${weight}`) +
     box.details
       .map((line, index) => text(middle, place.y + 33 + index * TYPE.line, line, ` opacity=".7"`))
@@ -148,11 +147,16 @@ function drawFooter(layout: Layout, notes: readonly string[]): Picture {
   const states = (Object.keys(MARKS) as MarkedState[]).filter((state) =>
     boxes.some((box) => box.state === state),
   );
+  // A kind is shown in its own colour, unless no box has that.
+  const lookOf = (kind: BoxKind): Look => {
+    const colors = boxes.filter((box) => box.kind === kind).map(colorOf);
+    return colors.includes(LOOKS[kind].color) ? LOOKS[kind] : { ...LOOKS[kind], color: colors[0]! };
+  };
   const entries = [
     ...kinds.map((kind) => ({
       name: LOOKS[kind].legend,
       indent: 25,
-      draw: (x: number, y: number) => drawShape({ x, y: y - 10, width: 20, height: 12 }, LOOKS[kind]),
+      draw: (x: number, y: number) => drawShape({ x, y: y - 10, width: 20, height: 12 }, lookOf(kind)),
     })),
     ...states.map((state) => ({
       name: state,
