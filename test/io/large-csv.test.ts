@@ -28,6 +28,8 @@ describe("a large file reads as a small one does, eagerly and lazily", () => {
     ["a huge integer", "99999999999999999999,1,a,1,2024-03-14,true\n"],
     ["missing values", "NA,n/a,NA,,-,NULL\n"],
     ["padding and empty quotes", '1,1, a ,"",2024-03-14,TRUE\n'],
+    ["padding after a stray quote", '1,1,5"a,1,2024-03-14,true\n1,1, 6"b,1,2024-03-14,true\n'],
+    ["padding inside quotes", '1,1,"a, b ",1,2024-03-14,true\n'],
     ["padding at the end only", "1,1,a ,1,2024-03-14,true\n"],
     ["another way to write dates", "1,1,a,1,04/13/2024,true\n"],
     ["a short year", "1,1,a,1,24-03-14,true\n"],
@@ -97,7 +99,7 @@ it("reads a clean file only when its lazy frame is collected", async () => {
   expect((await frame.collect()).height).toBe(1);
 });
 
-it("finds doubtful cells, and padding, as regular expressions do, across chunks too", () => {
+it("finds doubtful cells as regular expressions do, across chunks too", () => {
   const unit = fc.constantFrom(...'00129,,\r\n" +a-/:.Zé', ":12", ",3");
   const texts = fc.string({ unit, maxLength: 16, size: "max" });
   const paddings = fc.constantFrom(0, 1, ...[9, 3, 2, 1].map((short) => 2 ** 18 - short));
@@ -107,10 +109,30 @@ it("finds doubtful cells, and padding, as regular expressions do, across chunks 
       const text = "x".repeat(padding) + end;
       const doubts = [CODE, ...more];
       const sources = doubts.map(({ pattern }) => pattern.source.replace("^", '[\\n,"]'));
-      expect(surveyFile(file(`h\n${text}`), layout, doubts)).toEqual({
-        doubtful: `\n${text}`.match(new RegExp(`(?=${sources.join("|")})`, "g"))?.length ?? 0,
-        mayBeUntidy: /"|[\n,] | [\r\n,]/.test(`\n${text}\n`),
-      });
+      expect(surveyFile(file(`h\n${text}`), layout, doubts).doubtful).toBe(
+        `\n${text}`.match(new RegExp(`(?=${sources.join("|")})`, "g"))?.length ?? 0,
+      );
+    }),
+    { seed: 1, numRuns: 600 },
+  );
+});
+
+it("finds padded and empty text, and takes no comma inside quotes for the start of a field", () => {
+  const tidy = fc.constantFrom("a", "a b", "", '"a, b"', '"a,\n b"', '"a""b"', `"${"a, ".repeat(9)}b"`);
+  const untidy = fc.constantFrom(" a", "a ", " ", '""', '" a"', '"a "', '5" a');
+  const ended = (cell: fc.Arbitrary<string>) =>
+    fc.tuple(cell, fc.constantFrom(",", "\n", "\r\n")).map((parts) => parts.join(""));
+  const cells = fc.array(ended(tidy), { maxLength: 6 }).map((some) => some.join(""));
+  const firsts = fc.oneof(
+    fc.constant(""),
+    fc.nat(40).map((short) => `${"x".repeat(2 ** 18 - short)},`),
+    fc.nat(40).map((short) => `"${"x, ".repeat(2 ** 18)}`.slice(0, 2 ** 19 + 20 - short).trim() + 'x",'),
+  );
+  const layout = { separator: ",", quote: '"', offset: 2 } as Layout;
+  fc.assert(
+    fc.property(firsts, cells, fc.option(ended(untidy), { freq: 2 }), cells, (...parts) => {
+      const { mayBeUntidy } = surveyFile(file(`h\n${parts.join("")}`), layout, [CODE]);
+      expect(mayBeUntidy).toBe(parts[2] !== null);
     }),
     { seed: 1, numRuns: 600 },
   );

@@ -3,12 +3,12 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import type { Doubt } from "./doubts.js";
 import type { Layout } from "./layout.js";
-import { allOf, anyOf, counterOf, isOneOf, LANES, PAGE_BYTES, REACH } from "./simd.js";
+import { allOf, anyOf, counterOf, isOneOf, LANES, not, PAGE_BYTES, REACH } from "./simd.js";
 
 export interface Survey {
   /** The number of places that show one of the doubts. */
   doubtful: number;
-  /** Whether a field has a quote, or begins or ends with a space. If none does, no text is padded or empty. */
+  /** If not, no text is padded or empty. */
   mayBeUntidy: boolean;
 }
 
@@ -25,14 +25,24 @@ function surveyorFor(separator: string, quote: string, doubts: readonly Doubt[])
   const tests = (opensField: boolean) =>
     doubts.filter((doubt) => doubt.opensField === opensField).map(({ test }) => test);
   const doubtful = anyOf(allOf(isOneOf(0, `\n${separator}${quote}`), anyOf(...tests(true))), ...tests(false));
-  const paddedEdge = anyOf(
-    allOf(isOneOf(0, `\n${separator}`), isOneOf(1, " ")),
-    allOf(isOneOf(0, " "), isOneOf(1, `\r\n${separator}`)),
-  );
+  const opensField = isOneOf(0, `\n${separator}`);
+  const paddedStart = allOf(opensField, isOneOf(1, " "));
+  const paddedEnd = (ends: string) => allOf(isOneOf(0, " "), isOneOf(1, `\r\n${separator}${ends}`));
+  const countAmongQuotes = () => {
+    const paddedOrEmpty = anyOf(
+      paddedEnd(quote),
+      allOf(isOneOf(0, quote), isOneOf(1, " ")),
+      allOf(opensField, isOneOf(1, quote), isOneOf(2, quote)),
+    );
+    // After a quote in the middle of a field, as in 5" pipe, counting no longer tells what lies inside quotes.
+    const strayQuote = allOf(not(anyOf(opensField, isOneOf(0, quote))), isOneOf(1, quote));
+    return counterOf(paddedOrEmpty, memory, { quote, test: anyOf(paddedStart, strayQuote) });
+  };
   return {
     bytes: Buffer.from(memory.buffer),
     countDoubtful: counterOf(doubtful, memory),
-    countPaddedEdges: counterOf(paddedEdge, memory),
+    countUntidy: counterOf(anyOf(paddedStart, paddedEnd("")), memory),
+    countUntidyAmongQuotes: quote ? countAmongQuotes() : undefined,
   };
 }
 
@@ -43,18 +53,24 @@ export function surveyFile(
 ): Survey {
   const key = JSON.stringify([separator, quote, doubts.map(({ pattern }) => pattern.source)]);
   if (latest?.key !== key) latest = { key, surveyor: surveyorFor(separator, quote, doubts) };
-  const { bytes, countDoubtful, countPaddedEdges } = latest.surveyor;
+  const { bytes, countDoubtful, countUntidy, countUntidyAmongQuotes } = latest.surveyor;
   const descriptor = openSync(path, "r");
   try {
     const survey = { doubtful: 0, mayBeUntidy: false };
+    let quoted = 0;
     bytes.fill(LINE_END, 0, CARRIED_BYTES);
     for (let position = offset; ; position += CHUNK_BYTES) {
       const length = readSync(descriptor, bytes, CARRIED_BYTES, CHUNK_BYTES, position);
       const isLast = length < CHUNK_BYTES;
       if (isLast) bytes.fill(LINE_END, CARRIED_BYTES + length);
       const places = isLast ? CHUNK_BYTES + LANES : CHUNK_BYTES;
-      survey.doubtful += countDoubtful(places);
-      survey.mayBeUntidy ||= (quote !== "" && bytes.includes(quote)) || countPaddedEdges(places) > 0;
+      survey.doubtful += countDoubtful(places)[0];
+      if (!survey.mayBeUntidy) {
+        const count =
+          countUntidyAmongQuotes && (quoted || bytes.includes(quote)) ? countUntidyAmongQuotes : countUntidy;
+        const [untidy, quotedAfter] = count(places, quoted);
+        [survey.mayBeUntidy, quoted] = [untidy > 0, quotedAfter];
+      }
       if (isLast) return survey;
       bytes.copyWithin(0, CHUNK_BYTES, CHUNK_BYTES + CARRIED_BYTES);
     }
