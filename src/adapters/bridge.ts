@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { CellflowError } from "../errors.js";
 import type { AdapterOptions } from "./engine.js";
 import { pythonFor, type PythonEngine } from "./environments.js";
-import { encodeMessage, onMessages } from "./frames.js";
+import { encodeMessage, messageReader } from "./frames.js";
 import { showLive } from "./shipping.js";
 import type { LivePrint } from "./task.js";
 
@@ -72,7 +72,10 @@ export class Bridge {
     child.stderr
       .setEncoding("utf8")
       .on("data", (text) => (this.output = (this.output + text).slice(-KEPT_OUTPUT)));
-    onMessages<Header>(child.stdout, (header, blobs) => this.receive(header, blobs));
+    child.stdout.on(
+      "data",
+      messageReader<Header>((header, blobs) => this.receive(header, blobs)),
+    );
     for (const pipe of child.stdio) (pipe as Socket).unref();
     this.ended = new Promise((resolve) => {
       const end = (error: CellflowError) => {

@@ -1,37 +1,49 @@
 // Messages on a pipe: a JSON header and any number of blobs. Each is a count and lengths, 8 bytes each, then the parts.
-import type { Readable } from "node:stream";
 
 const WORD = 8;
 /** A message up to this size is one write: to copy it costs less than to wake the reader twice. */
 const SMALL_BYTES = 65_536;
+/** The most bytes of a word that Buffer reads and writes as a number. */
+const USED = 6;
 
 export function encodeMessage(header: object, blobs: readonly Uint8Array[] = []): Uint8Array[] {
-  const text = Buffer.from(JSON.stringify(header));
-  const numbers = [blobs.length + 1, text.length, ...blobs.map(({ length }) => length)];
-  const lengths = Buffer.alloc(numbers.length * WORD);
-  numbers.forEach((number, index) => lengths.writeBigUInt64LE(BigInt(number), index * WORD));
-  if (numbers.reduce((sum, number) => sum + number) <= SMALL_BYTES)
-    return [Buffer.concat([lengths, text, ...blobs])];
-  return [Buffer.concat([lengths, text]), ...blobs.filter(({ length }) => length > 0)];
+  const text = JSON.stringify(header);
+  const textLength = Buffer.byteLength(text);
+  const start = (blobs.length + 2) * WORD;
+  let size = start + textLength;
+  for (const blob of blobs) size += blob.length;
+  const isSmall = size <= SMALL_BYTES;
+  const first = Buffer.allocUnsafe(isSmall ? size : start + textLength).fill(0, 0, start);
+  first.writeUIntLE(blobs.length + 1, 0, USED);
+  first.writeUIntLE(textLength, WORD, USED);
+  let end = start + first.write(text, start);
+  blobs.forEach((blob, index) => {
+    first.writeUIntLE(blob.length, (index + 2) * WORD, USED);
+    if (isSmall) first.set(blob, end);
+    end += blob.length;
+  });
+  return isSmall ? [first] : [first, ...blobs.filter(({ length }) => length > 0)];
 }
 
 /** Yields the number of bytes that it needs next. */
 function* parse(receive: (parts: Buffer[]) => void): Generator<number, never, Buffer> {
   for (;;) {
-    const count = Number((yield WORD).readBigUInt64LE());
+    const count = (yield WORD).readUIntLE(0, USED);
     const lengths = yield count * WORD;
     const parts: Buffer[] = [];
-    for (let index = 0; index < count; index++)
-      parts.push(yield Number(lengths.readBigUInt64LE(index * WORD)));
+    for (let index = 0; index < count; index++) parts.push(yield lengths.readUIntLE(index * WORD, USED));
     receive(parts);
   }
 }
 
-export function onMessages<Header>(pipe: Readable, receive: (header: Header, blobs: Buffer[]) => void): void {
-  const parser = parse(([header, ...blobs]) => receive(JSON.parse(String(header)) as Header, blobs));
+/** Gives the function that takes a pipe's chunks. It copies them, so their memory may be used again. */
+export function messageReader<Header>(
+  receive: (header: Header, blobs: Buffer[]) => void,
+): (chunk: Buffer) => void {
+  const parser = parse((parts) => receive(JSON.parse(parts.shift()!.toString()) as Header, parts));
   let part = Buffer.allocUnsafe(parser.next().value);
   let filled = 0;
-  pipe.on("data", (chunk: Buffer) => {
+  return (chunk) => {
     for (let offset = 0; offset < chunk.length || filled === part.length;) {
       const copied = chunk.copy(part, filled, offset);
       offset += copied;
@@ -40,5 +52,5 @@ export function onMessages<Header>(pipe: Readable, receive: (header: Header, blo
       part = Buffer.allocUnsafe(parser.next(part).value);
       filled = 0;
     }
-  });
+  };
 }

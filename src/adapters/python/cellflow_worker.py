@@ -19,6 +19,7 @@ from typing import Any
 Header = dict[str, Any]
 
 MOST_ATTEMPTS = 3
+WORD = 8
 POLL_SECONDS = 0.1
 # A value up to this size comes back with its report, since to ask for it would cost more.
 SMALL_BYTES = 100_000
@@ -55,12 +56,23 @@ class Reader:
         self.poller.register(fd, select.POLLIN)
 
     def read(self, while_waiting: Callable[[], None] | None = None) -> tuple[Header, list[bytes]]:
-        (count,) = struct.unpack("<Q", self._take(8, while_waiting))
-        lengths = struct.unpack(f"<{count}Q", self._take(8 * count, while_waiting))
-        header, *blobs = (self._take(length, while_waiting) for length in lengths)
-        return json.loads(header), blobs
+        buffer = self.buffer
+        if len(buffer) < WORD:
+            self._fill(WORD, while_waiting)
+        count = int.from_bytes(buffer[:WORD], "little")
+        end = WORD + count * WORD
+        if len(buffer) < end:
+            self._fill(end, while_waiting)
+        parts = []
+        for length in struct.unpack_from(f"<{count}Q", buffer, WORD):
+            start, end = end, end + length
+            if len(buffer) < end:
+                self._fill(end, while_waiting)
+            parts.append(bytes(memoryview(buffer)[start:end]))
+        del buffer[:end]
+        return json.loads(parts[0].decode()), parts[1:]
 
-    def _take(self, length: int, while_waiting: Callable[[], None] | None) -> bytes:
+    def _fill(self, length: int, while_waiting: Callable[[], None] | None) -> None:
         while len(self.buffer) < length:
             if while_waiting:
                 while_waiting()
@@ -70,9 +82,6 @@ class Reader:
             if not chunk:
                 raise EOFError
             self.buffer += chunk
-        taken = bytes(memoryview(self.buffer)[:length])
-        del self.buffer[:length]
-        return taken
 
 
 def find_command(runtime: Runtime) -> list[str]:

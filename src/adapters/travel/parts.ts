@@ -78,7 +78,8 @@ export class CannotTravel extends CellflowError {
 export class Tokens {
   private readonly tokens = new WeakMap<object, string>();
   private readonly functions = new Map<string, WeakRef<object>>();
-  private readonly forget = new FinalizationRegistry<string>((token) => this.functions.delete(token));
+  /** Made at the first function: each task has its own tokens, and most have none. */
+  private forget: FinalizationRegistry<string> | undefined;
 
   constructor(private readonly outer?: Tokens) {}
 
@@ -94,6 +95,7 @@ export class Tokens {
   add(fn: object, token: string): string {
     this.tokens.set(fn, token);
     this.functions.set(token, new WeakRef(fn));
+    this.forget ??= new FinalizationRegistry((gone) => this.functions.delete(gone));
     this.forget.register(fn, token);
     return token;
   }

@@ -1,8 +1,8 @@
 // The Node process beside a Python worker. Its arguments are three file descriptors: tasks, answers, and a lifeline.
 import { writeSync } from "node:fs";
-import { Socket } from "node:net";
+import { Socket, type ConnectOpts, type SocketConstructorOpts } from "node:net";
 import { Worker } from "node:worker_threads";
-import { encodeMessage, onMessages } from "../frames.js";
+import { encodeMessage, messageReader } from "../frames.js";
 import type { Task } from "../task.js";
 import { runTask } from "./run-task.js";
 
@@ -23,7 +23,16 @@ function send(header: object, blobs?: readonly Uint8Array[]): void {
 }
 
 let bundle: Uint8Array = new Uint8Array();
-onMessages<Task>(new Socket({ fd: tasks, writable: false }), (task, [sent, ...blobs]) => {
+const take = messageReader<Task>((task, [sent, ...blobs]) => {
   if (sent?.length) bundle = sent;
   void runTask(task, bundle, blobs, (print) => send(print)).then(({ report, blob }) => send(report, [blob]));
 });
+// Past the stream's machinery, which costs more than a small task does.
+const buffer = Buffer.allocUnsafe(1 << 16);
+const callback = (length: number) => (take(buffer.subarray(0, length)), true);
+const options: SocketConstructorOpts & ConnectOpts = {
+  fd: tasks,
+  writable: false,
+  onread: { buffer, callback },
+};
+new Socket(options);

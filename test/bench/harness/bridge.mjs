@@ -46,7 +46,7 @@ for (const [how, output] of [
   ["in turn", `n${TASKS}`],
   ["at once", "sum"],
 ]) {
-  const times = await interleave({ rounds: 5 }, { ours: ours(output), peer: theirs(how) });
+  const times = await interleave({ rounds: 11 }, { ours: ours(output), peer: theirs(how) });
   rows.push({
     work: `a node on ${engine}, ${TASKS} ${how}`,
     ...times,

@@ -22,7 +22,8 @@ def main(name, count, scratch):
         submit, gather, stops = lambda: client.submit(empty, pure=False), client.gather, [client.close, cluster.close]
 
     for line in sys.stdin:
-        batches = [1] * count if line.strip() == "in turn" else [count]
+        # A fan-out has a node before it and one after it.
+        batches = [1] * count if line.strip() == "in turn" else [1, count, 1]
         started = time.perf_counter()
         for size in batches:
             gather([submit() for _ in range(size)])
