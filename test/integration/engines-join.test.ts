@@ -1,5 +1,4 @@
 // Clusters that were started by other means. The kernel starts their processes only so that they share its namespace.
-// Spark is not among them: its standalone master and workers have no switch for their dashboards.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
@@ -8,6 +7,7 @@ import { ENGINES, listeners, startIsolated, watchProcesses } from "./engines/iso
 
 const bin = (engine: string, name: string) => join(ENGINES, engine, "bin", name);
 const DASK_QUIET = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0".split(" ");
+const SPARK_CLASS = bin("spark", "spark-class");
 
 const CLUSTERS = {
   dask: (folder: string) => ({
@@ -22,6 +22,30 @@ const CLUSTERS = {
     commands: [[bin("ray", "python"), "-B", join(import.meta.dirname, "engines/ray_head.py"), folder]],
     env: { RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER: "0" },
     ready: /^address (\S+) /m,
+  }),
+  // The master and the worker have no switch for their status pages, which nothing outside the namespace can reach.
+  spark: (folder: string) => ({
+    commands: [
+      [SPARK_CLASS, "org.apache.spark.deploy.master.Master", "--host", "127.0.0.1"],
+      [
+        SPARK_CLASS,
+        "org.apache.spark.deploy.worker.Worker",
+        "--host",
+        "127.0.0.1",
+        "--cores",
+        "2",
+        "--work-dir",
+        folder,
+        "spark://127.0.0.1:7077",
+      ],
+    ],
+    env: {
+      PYSPARK_PYTHON: bin("spark", "python"),
+      SPARK_LOCAL_IP: "127.0.0.1",
+      SPARK_LOCAL_DIRS: folder,
+      SPARK_DAEMON_JAVA_OPTS: "-Dspark.master.rest.enabled=false -Dspark.ui.killEnabled=false",
+    },
+    ready: /Successfully registered with master (\S+)/,
   }),
 };
 
@@ -76,6 +100,7 @@ test.each(Object.keys(CLUSTERS) as (keyof typeof CLUSTERS)[])(
 test.each([
   ["dask", "tcp://127.0.0.1:8786"],
   ["ray", "127.0.0.1:6379"],
+  ["spark", "spark://127.0.0.1:7077"],
 ])(
   "%s: an address where nothing listens is an error, and the adapter stays as it was",
   async (name, address) => {
