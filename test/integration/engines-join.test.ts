@@ -94,6 +94,17 @@ test.each(Object.keys(CLUSTERS) as (keyof typeof CLUSTERS)[])(
         "daemons.every(({ exitCode, signalCode }) => (exitCode ?? signalCode) === null)",
       ),
     ).toBe(true);
+
+    if (name !== "spark") return;
+    await runAll(
+      session,
+      `process.env.PYSPARK_PYTHON = ${JSON.stringify(bin("ray", "python"))}`,
+      choice,
+      FLOW,
+    );
+    expect((await session.run("next")).error).toMatch(
+      /cannot run it with the Python .*No module named.*set PYSPARK_PYTHON/,
+    );
   },
 );
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import shutil
+import sys
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -30,6 +32,7 @@ TOO_LARGE = (
     "It needs a whole table of {rows:,} rows on the driver, which is more than Spark will send there. Mark the "
     "function @rowWise() or @perKey(...) if it is one of those, or save the table with @saveTo.parquet."
 )
+UNFIT_PYTHON = re.compile(r'No module named \S+|Cannot run program ".*?"|Python in worker has different version')
 
 
 def refuse_if_not_row_wise(call: Callable[[Any], tuple[Header, Any]], sample: Any, whole: Any) -> None:
@@ -106,6 +109,14 @@ class SparkEngine(Engine[Table]):
             self.context.setJobGroup(str(request["id"]), request.get("task", {}).get("node", request["op"]), True)
             try:
                 return work()
+            except Exception as error:
+                if self.address and (unfit := UNFIT_PYTHON.search(str(error))):
+                    raise WorkerError(
+                        f'The cluster cannot run it with the Python "{self.context.pythonExec}": {unfit[0]}. '
+                        f"Before you join it, set PYSPARK_PYTHON to a Python {self.context.pythonVer} on the executors "
+                        f"that has pyarrow and pandas. On this machine, {sys.executable} is one."
+                    ) from error
+                raise
             finally:
                 self.running.discard(request["id"])
 
