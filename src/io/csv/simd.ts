@@ -4,13 +4,13 @@
 /** Code that leaves sixteen lanes on the stack, each all ones where its place passes the test. */
 export type Test = readonly number[];
 
-export const LANES = 16;
+const LANES = 16;
 export const PAGE_BYTES = 2 ** 16;
 /** How many bytes beyond its place a test may look. */
-export const REACH = 3;
+const REACH = 3;
 
-/** Locals: the two parameters; the place reached; the count; and the bytes at each distance ahead. */
-const [PLACES, QUOTED, PLACE, COUNT, BYTES] = [0, 1, 2, 3, 4];
+/** Locals: the two parameters; the place reached; the count; the places in quotes; and the bytes at each distance ahead. */
+const [PLACES, QUOTED, PLACE, COUNT, ODD, BYTES] = [0, 1, 2, 3, 4, 5];
 const [I32, V128] = [0x7f, 0x7b];
 const [ADD, AND, OR, XOR, SHIFT_LEFT, SHIFT_RIGHT] = [0x6a, 0x71, 0x72, 0x73, 0x74, 0x75];
 
@@ -55,25 +55,20 @@ const bitsOf = (test: Test) => [...test, ...simd(0x64)];
 
 /** Keeps the bits of the places that an even number of quotes have led up to. */
 function unquotedBitsOf(test: Test, quote: string): number[] {
-  const spread = (distance: number) => [
-    ...get(QUOTED),
-    ...integer(distance),
-    SHIFT_LEFT,
-    ...get(QUOTED),
-    XOR,
-  ];
+  const spread = (distance: number) => [...get(ODD), ...integer(distance), SHIFT_LEFT, ...get(ODD), XOR];
   return [
-    // The state after the last sixteen places acts as one more quote at the first of these.
-    [...bitsOf(isOneOf(0, quote)), ...get(QUOTED), XOR, ...set(QUOTED)],
-    ...[1, 2, 4, 8].map((distance) => [...spread(distance), ...set(QUOTED)]),
-    [...bitsOf(test), ...get(QUOTED), ...integer(-1), XOR, AND],
-    [...get(QUOTED), ...integer(LANES - 1), SHIFT_RIGHT, ...integer(1), AND, ...set(QUOTED)],
+    [...bitsOf(isOneOf(0, quote)), ...set(ODD)],
+    ...[1, 2, 4, 8].map((distance) => [...spread(distance), ...set(ODD)]),
+    // The state after the last sixteen places comes in last, so that the processor need not wait for it.
+    [...get(ODD), ...get(QUOTED), XOR, ...set(ODD)],
+    [...get(ODD), ...integer(32 - LANES), SHIFT_LEFT, ...integer(31), SHIFT_RIGHT, ...set(QUOTED)],
+    [...bitsOf(test), ...get(ODD), ...integer(-1), XOR, AND],
   ].flat();
 }
 
 /**
  * Takes the number of places, from the start of the memory: a positive multiple of `LANES`.
- * `quoted` is 1 inside quotes: before the first place as it is given, and after the last as it comes back.
+ * `quoted` is -1 inside quotes: before the first place as it is given, and after the last as it comes back.
  */
 export type Counter = (places: number, quoted?: number) => [count: number, quoted: number];
 
@@ -100,7 +95,7 @@ export function counterOf(
     section(2, [...named("host"), ...named("memory"), 2, 0, 1]), // Import: a memory of a page or more.
     section(3, [0]), // Function: of that type.
     section(7, [...named("count"), 0, 0]), // Export: that function.
-    section(10, sized([2, 2, I32, REACH + 1, V128, ...body])), // Code: the other locals, and the body.
+    section(10, sized([2, 3, I32, REACH + 1, V128, ...body])), // Code: the other locals, and the body.
   ].flat();
   const module = new WebAssembly.Module(Uint8Array.from(binary));
   return new WebAssembly.Instance(module, { host: { memory } }).exports.count as Counter;

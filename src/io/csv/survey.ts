@@ -3,7 +3,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import type { Doubt } from "./doubts.js";
 import type { Layout } from "./layout.js";
-import { allOf, anyOf, counterOf, isOneOf, LANES, not, PAGE_BYTES, REACH } from "./simd.js";
+import { allOf, anyOf, counterOf, isOneOf, not, PAGE_BYTES } from "./simd.js";
 
 export interface Survey {
   /** The number of places that show one of the doubts. */
@@ -13,8 +13,11 @@ export interface Survey {
 }
 
 const CHUNK_BYTES = 2 ** 18;
-/** A test looks ahead, so the end of each chunk is kept in front of the next. */
-const CARRIED_BYTES = REACH;
+/**
+ * A test looks ahead, so the end of each chunk is kept in front of the next. It is a whole cache line, and reads
+ * start at whole chunks, since a copy that is not aligned can take five times as long.
+ */
+const CARRIED_BYTES = 64;
 const LINE_END = 0x0a;
 
 type Surveyor = ReturnType<typeof surveyorFor>;
@@ -59,11 +62,12 @@ export function surveyFile(
     const survey = { doubtful: 0, mayBeUntidy: false };
     let quoted = 0;
     bytes.fill(LINE_END, 0, CARRIED_BYTES);
-    for (let position = offset; ; position += CHUNK_BYTES) {
+    for (let position = offset - (offset % CHUNK_BYTES); ; position += CHUNK_BYTES) {
       const length = readSync(descriptor, bytes, CARRIED_BYTES, CHUNK_BYTES, position);
+      if (position < offset) bytes.fill(LINE_END, 0, CARRIED_BYTES + offset - position);
       const isLast = length < CHUNK_BYTES;
       if (isLast) bytes.fill(LINE_END, CARRIED_BYTES + length);
-      const places = isLast ? CHUNK_BYTES + LANES : CHUNK_BYTES;
+      const places = isLast ? CHUNK_BYTES + CARRIED_BYTES : CHUNK_BYTES;
       survey.doubtful += countDoubtful(places)[0];
       if (!survey.mayBeUntidy) {
         const count =
