@@ -8,8 +8,10 @@ export default defineConfig({
           name: "unit",
           include: ["test/**/*.test.ts"],
           exclude: ["test/integration/**"],
-          testTimeout: 60_000,
-          hookTimeout: 60_000,
+          // The default leaves one core idle, which is half of a small machine.
+          maxWorkers: "100%",
+          testTimeout: 120_000,
+          hookTimeout: 120_000,
         },
       },
       {

@@ -1,64 +1,13 @@
 // read.csv on clean files of a million rows, against polars' own reader.
-import assert from "node:assert/strict";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { read } from "../../dist/src/index.js";
-import { polars } from "../../dist/src/polars/load.js";
-import { collectGarbage, interleave, timed } from "./harness/measure.mjs";
+import { execFileSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
 
-const ROWS = 1_000_000;
-const ROUNDS = 41;
-const HEADER = "id,amount,count,name,active";
+const SCRIPT = fileURLToPath(new URL("harness/csv-file.mjs", import.meta.url));
 
-const plain = (row) =>
-  `${row},${((row * 7919) % 100_000) / 100},${row % 977},customer ${row % 1000},${row % 3 === 0}`;
-const day = (row) => new Date(Date.UTC(2020, 0, 1 + (row % 1500))).toISOString().slice(0, 10);
-const time = (row) =>
-  new Date(Date.UTC(2020, 0, 1, 0, 0, 7 * row)).toISOString().slice(0, 19).replace("T", " ");
-
-const withColumn = (what, cell, options = {}) => ({
-  work: `read a clean CSV of 1M rows with ${what}`,
-  header: `${HEADER},extra`,
-  line: (row) => `${plain(row)},${cell(row)}`,
-  options,
-});
-
-const FILES = [
-  { work: "read a clean CSV of 1M rows", header: HEADER, line: plain, options: {} },
-  withColumn("dates", day, { tryParseDates: true }),
-  withColumn("timestamps", time, { tryParseDates: true }),
-  withColumn("quoted text", (row) => `"Street ${row % 50}, Town"`),
-];
-
-const turn = (work) => async () => {
-  await collectGarbage();
-  return (await timed(work))[0];
-};
-
-export default async function benchmark() {
-  const pl = polars();
-  const folder = mkdtempSync(join(tmpdir(), "cellflow-bench-"));
-  try {
-    const rows = [];
-    for (const { work, header, line, options } of FILES) {
-      const path = join(folder, `${rows.length}.csv`);
-      writeFileSync(path, `${header}\n${Array.from({ length: ROWS }, (_, row) => line(row)).join("\n")}\n`);
-      const [frame, expected] = [await read.csv(path), pl.readCSV(path, options)];
-      const kinds = ({ dtypes }) => dtypes.map(({ variant }) => variant);
-      assert.deepEqual(kinds(frame), kinds(expected));
-      // polars keeps whole seconds as microseconds.
-      const inOurUnits = expected.select(
-        ...frame.getColumns().map(({ name, dtype }) => pl.col(name).cast(dtype)),
-      );
-      assert.ok(frame.height === ROWS && frame.frameEqual(inOurUnits));
-
-      const turns = { ours: turn(() => read.csv(path)), peer: turn(() => pl.readCSV(path, options)) };
-      const times = await interleave({ rounds: ROUNDS }, turns);
-      rows.push({ work, ...times, unit: "ms", peerName: "pl.readCSV", target: 1.2 });
-    }
-    return rows;
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+/** A process for each: on a heap that another file's frames have shaped, reads spend up to 15 ms on page faults. */
+function rowFor(kind) {
+  const options = { encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] };
+  return JSON.parse(execFileSync(process.execPath, ["--expose-gc", SCRIPT, kind], options));
 }
+
+export default () => ["plain", "dates", "timestamps", "quoted"].map(rowFor);
