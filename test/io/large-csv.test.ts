@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
@@ -63,9 +64,11 @@ describe("a large file reads as a small one does, eagerly and lazily", () => {
     ["a separator ending the data lines", (text) => text.replaceAll("true\n", "true,\n")],
   ])("with %s", async (_, change) => {
     const clean = await read.csv(file(HEADER + BODY));
-    const frame = await read.csv(file(change(HEADER + BODY), "a [1]/DATA.TXT"));
-    expect(frame.dtypes.map(String)).toEqual(clean.dtypes.map(String));
-    expect(frame.frameEqual(clean)).toBe(true);
+    for (const name of ["a [1]/DATA.TXT", "a [1]/*.csv"]) {
+      const frame = await read.csv(file(change(HEADER + BODY), name));
+      expect(frame.dtypes.map(String)).toEqual(clean.dtypes.map(String));
+      expect(frame.frameEqual(clean)).toBe(true);
+    }
   });
 });
 
@@ -84,6 +87,38 @@ it.each([
   expect(expected[0]![1]).toBe("Datetime");
   expect(lastRows(exactly(await read.csv(large!)))).toEqual(expected);
   expect(lastRows(exactly(await (await read.csv(large!, { lazy: true })).collect()))).toEqual(expected);
+});
+
+it.each(["words.csv", "words.txt", "WORDS.CSV", "words", ".csv"])(
+  "reads what is in %s, and not its name",
+  async (name) => {
+    const frame = await read.csv(file("word\n".repeat(HEAD_BYTES), name), { hasHeader: false });
+    expect([frame.height, frame.row(0)]).toEqual([HEAD_BYTES, ["word"]]);
+  },
+);
+
+describe("a file that is surveyed on another thread", () => {
+  const huge = () => file(`id,name\n${"1234,a long name\n".repeat(600_000)}007,padded \n`);
+  const built = (path: string) => JSON.stringify(new URL(`../../dist/src/${path}`, import.meta.url));
+
+  it("keeps its codes, and lets the program end", () => {
+    const program = `
+      import { read } from ${built("index.js")};
+      import { surveyAside } from ${built("io/csv/survey-aside.js")};
+      import { CODE } from ${built("io/csv/doubts.js")};
+      const survey = (path) => surveyAside(path, { separator: ",", quote: '"', offset: 0 }, [CODE]);
+      const path = process.argv[1];
+      const row = (await read.csv(path)).row(600_000);
+      console.log(JSON.stringify([row, await survey(path + ".gone"), await survey(path)]));`;
+    const output = execFileSync(process.execPath, ["--input-type=module", "-e", program, huge()], {
+      timeout: 60_000,
+    });
+    expect(JSON.parse(String(output))).toEqual([["007", "padded"], null, { doubtful: 1, mayBeUntidy: true }]);
+  });
+
+  it("reads the same where the thread's script is missing, as it is beside the source", async () => {
+    expect((await read.csv(huge())).row(600_000)).toEqual(["007", "padded"]);
+  });
 });
 
 it("names the line of a row that is too long, however far down", async () => {

@@ -1,5 +1,6 @@
 // Three ways from a file to its columns, the fastest first. Each gives up where it might differ from the last.
-import type { DataType, LazyDataFrame, Series } from "nodejs-polars";
+import { extname } from "node:path";
+import type { DataType, LazyDataFrame, ReadCsvOptions, Series } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import { typeGiven, type Typing } from "../columns/cells.js";
 import { fromIsoType, isoType } from "../columns/iso.js";
@@ -10,7 +11,11 @@ import { CODE, FRACTION_OR_ZONE, holdAll, YEAR_NOT_FIRST } from "./doubts.js";
 import type { Layout } from "./layout.js";
 import { allRecords, isBlank, type CsvRecord } from "./records.js";
 import { looksLikeFootnote, type Fields } from "./rows.js";
+import { surveyAside } from "./survey-aside.js";
 import { surveyFile } from "./survey.js";
+
+/** A smaller file is surveyed in less time than a thread takes to start. */
+const THREAD_BYTES = 2 ** 23;
 
 /** Whether polars splits a file that begins with `head` as the careful parser does. */
 export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout): boolean {
@@ -62,9 +67,32 @@ function polarsOptions({ separator, quote }: Layout, types: readonly DataType[])
   };
 }
 
+/** Nothing if a row or a field does not fit. */
+function polarsColumns(source: string | Buffer, options: Partial<ReadCsvOptions>): Series[] | undefined {
+  try {
+    return polars().readCSV(source, options).getColumns();
+  } catch {
+    return undefined;
+  }
+}
+
 /** Fails at `collect` if a field does not fit its type. */
 export function scanFields(file: InputFile, layout: Layout, types: readonly DataType[]): LazyDataFrame {
   return polars().scanCSV(file.pattern, { ...polarsOptions(layout, types), skipRows: layout.skipped });
+}
+
+async function fileColumns(
+  file: InputFile,
+  layout: Layout,
+  types: readonly DataType[],
+): Promise<Series[] | undefined> {
+  // polars' reader takes a path with any other ending for the data itself.
+  if ([".csv", ".tsv"].includes(extname(file.path)))
+    return polarsColumns(file.path, { ...polarsOptions(layout, types), skipRows: layout.skipped });
+  const frame = await scanFields(file, layout, types)
+    .collect()
+    .catch(() => undefined);
+  return frame?.getColumns();
 }
 
 /** The plain types, and dates too, unless an option speaks of the cells as they are written. */
@@ -80,17 +108,15 @@ function directTypes(typing: Typing, layout: Layout): DataType[] {
 /** Straight from the file, with plain numbers and dates already parsed. */
 export async function directFields(typing: Typing, layout: Layout): Promise<Fields | undefined> {
   const types = directTypes(typing, layout);
-  const reading = scanFields(typing.file, layout, types)
-    .collect()
-    .catch(() => undefined);
   const doubts = [CODE];
   if (types.some(isDated)) doubts.push(YEAR_NOT_FIRST);
   if (types.some(({ variant }) => variant === "Datetime")) doubts.push(FRACTION_OR_ZONE);
-  // This runs while polars reads on threads of its own.
-  const survey = surveyFile(typing.file.path, layout, doubts);
-  const parsed = (await reading)?.getColumns();
+  const { path } = typing.file;
+  const aside = typing.file.requireFile() > THREAD_BYTES ? surveyAside(path, layout, doubts) : undefined;
+  const parsed = await fileColumns(typing.file, layout, types);
   const columns = parsed?.map((column, index) => (isDated(types[index]!) ? fromIsoType(column) : column));
   if (!columns?.every((column) => column !== undefined)) return undefined;
+  const survey = (await aside) ?? surveyFile(path, layout, doubts);
   const sampleOf = (column: Series) => firstCells(layout, columns.indexOf(column));
   if (!holdAll(columns.filter(isText), doubts, survey.doubtful, sampleOf)) return undefined;
   return { columns, isTidy: !survey.mayBeUntidy };
@@ -98,13 +124,8 @@ export async function directFields(typing: Typing, layout: Layout): Promise<Fiel
 
 /** From decoded text, every field as text. */
 export function textColumns(bytes: Buffer, layout: Layout): Series[] | undefined {
-  const pl = polars();
-  const types = layout.header.map(() => pl.Utf8);
-  try {
-    return pl.readCSV(bytes.subarray(layout.offset), polarsOptions(layout, types)).getColumns();
-  } catch {
-    return undefined;
-  }
+  const types = layout.header.map(() => polars().Utf8);
+  return polarsColumns(bytes.subarray(layout.offset), polarsOptions(layout, types));
 }
 
 /** The same, by the parser that forgives more and can say where a fault is. */
