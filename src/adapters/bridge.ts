@@ -13,6 +13,7 @@ import type { LivePrint } from "./task.js";
 const SCRIPT = fileURLToPath(new URL("python/bridge.py", import.meta.url));
 const SIDECAR = fileURLToPath(new URL("worker/sidecar.js", import.meta.url));
 const KEPT_OUTPUT = 2000;
+const BATCH_BYTES = 4096;
 
 interface Header {
   readonly id?: number;
@@ -103,7 +104,8 @@ export class Bridge {
   send(header: object, blobs: readonly Uint8Array[] = []): void {
     const { stdin } = this.child;
     if (!this.isRunning || !stdin) return;
-    // The tasks that become ready together leave in one write.
+    // The tasks that become ready together leave in few writes. The engine starts on the first while we pack the rest.
+    if (stdin.writableLength > BATCH_BYTES) stdin.uncork();
     if (!stdin.writableCorked) {
       stdin.cork();
       process.nextTick(() => stdin.uncork());

@@ -82,6 +82,17 @@ export function contract(
     expect(await value("[picked.name, picked.toArray()]")).toEqual(["s", ["a"]]);
   });
 
+  it("keeps each lone number exact", async () => {
+    await define(`
+      const _numbers = () => [-0, NaN, -Infinity, 0.1, 2 ** 53, 5e-324];
+      @parallelizable() function each() { return _numbers(); }
+      function same(each) { return each; }
+      @collect("same") function all(same) { return same; }`);
+    expect(await value("all.map((number, at) => Object.is(number, m._numbers()[at]))")).toEqual(
+      Array(6).fill(true),
+    );
+  });
+
   it("runs every kind of modifier", async () => {
     writeFileSync(path("sales.csv"), "price,count\n1.5,2\n2.5,4\n");
     await define(`

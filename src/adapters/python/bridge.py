@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import os
 import queue
@@ -73,6 +74,8 @@ def main() -> None:
             engine = first and start(driver, {**first[0], "scratch": scratch, "python": sys.executable})
             has_started.set()
             if engine:
+                # Spares each later collection a walk over all that the engine has imported.
+                gc.freeze()
                 try:
                     serve(driver, engine, requests)
                 finally:

@@ -11,7 +11,15 @@ import { shapeOf } from "../../memory/shape.js";
 import { origins } from "../../modules/compiled.js";
 import type { Instance } from "../../script/instance.js";
 import { FunctionPacker, inspectFunction } from "./functions.js";
-import { CannotTravel, PART, type Field, type ObjectPart, type Parcel, type Tokens } from "./parts.js";
+import {
+  CannotTravel,
+  NUMBER_TAG,
+  PART,
+  type Field,
+  type ObjectPart,
+  type Parcel,
+  type Tokens,
+} from "./parts.js";
 import {
   indexExportsOf,
   indexLibrary,
@@ -39,6 +47,11 @@ class TryAgain extends Error {}
  * and data give the same bytes in any process.
  */
 export async function pack(value: unknown, tokens?: Tokens): Promise<Buffer> {
+  if (tokens && typeof value === "number") {
+    const bytes = Buffer.alloc(9, NUMBER_TAG);
+    bytes.writeDoubleLE(value, 1);
+    return bytes;
+  }
   if (Object(value) !== value && typeof value !== "symbol") return serialize({ value });
   for (;;) {
     try {

@@ -3,6 +3,9 @@ import { CellflowError } from "../../errors.js";
 
 export const PART = "\0part";
 
+/** A lone number is this byte and a double, which spares V8's serializer. That starts its output with 0xff. */
+export const NUMBER_TAG = 0;
+
 /** Something that every process has, or can import. */
 export interface Reference {
   /** `globalThis`, a specifier of Node's or polars', `cellflow:` and a path within it, or a package's file. */

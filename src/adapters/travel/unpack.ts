@@ -11,6 +11,7 @@ import { importDynamically } from "../../script/instance.js";
 import { RUNTIME, SCOPE } from "../../script/program.js";
 import { publish } from "../../script/variable.js";
 import {
+  NUMBER_TAG,
   PART,
   type CodePart,
   type Field,
@@ -33,6 +34,7 @@ export const unescapeNames = (stack: string): string =>
 
 /** The box keeps a value that has a `then` from being awaited. */
 export async function unpack(bytes: Uint8Array, tokens: Tokens): Promise<{ value: unknown }> {
+  if (bytes[0] === NUMBER_TAG) return { value: Buffer.from(bytes).readDoubleLE(1) };
   const parcel = deserialize(bytes) as Parcel;
   if (!isObject(parcel.value)) return parcel;
   await new Unpacker(tokens).restore(parcel);
