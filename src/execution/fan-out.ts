@@ -51,14 +51,17 @@ export function planFanOut(steps: readonly Step[]): (FanOutPlan | undefined)[] {
   return plans;
 }
 
-/** Calls `runItem` once per item, keeping to each level's limit, and gives the values in the items' order. */
-export function runPerItem(
+/**
+ * Calls `runItem` once per item, keeping to each level's limit, and gives the values in the items' order.
+ * A failure waits for the items that are under way, or they would run and print during later work.
+ */
+export async function runPerItem(
   node: FlowNode,
   plan: FanOutPlan,
   args: readonly unknown[],
   runItem: (args: unknown[]) => unknown,
 ): Promise<unknown> {
-  let hasFailed = false;
+  let failure: { error: unknown } | undefined;
   const runLevel = async (depth: number, values: readonly unknown[]): Promise<unknown> => {
     const origin = plan.mapped[depth];
     if (!origin) {
@@ -70,7 +73,7 @@ export function runPerItem(
     const results = new Array<unknown>(count);
     let next = 0;
     const work = async () => {
-      while (next < count && !hasFailed) {
+      while (next < count && !failure) {
         const item = next++;
         const own = values.map((value, position) =>
           isMapped(position) ? (value as unknown[])[item] : value,
@@ -78,15 +81,16 @@ export function runPerItem(
         try {
           results[item] = await runLevel(depth + 1, own);
         } catch (error) {
-          hasFailed = true;
-          throw error;
+          failure ??= { error };
         }
       }
     };
     await Promise.all(Array.from({ length: Math.min(count, origin.fanOut?.concurrency ?? count) }, work));
     return results;
   };
-  return runLevel(0, args);
+  const values = await runLevel(0, args);
+  if (failure) throw failure.error;
+  return values;
 }
 
 export async function itemsOf(returned: unknown): Promise<unknown[]> {

@@ -93,6 +93,20 @@ export function contract(
     );
   });
 
+  it("leaves no item of a failed fan-out running", async () => {
+    await define(`
+      @parallelizable() function turn() { return [0, 1, 2, 3, 4, 5]; }
+      async function slow(turn) {
+        if (turn === 0) throw new Error("the first fails");
+        await new Promise((resolve) => setTimeout(resolve, 50));
+        ran("item" + turn);
+      }
+      @collect("slow") function ended(slow) { return slow; }`);
+    ran();
+    expect((await session.run("ended")).error).toContain("the first fails");
+    expect(ran()).toEqual(["item1", "item2", "item3", "item4", "item5"]);
+  });
+
   it("runs every kind of modifier", async () => {
     writeFileSync(path("sales.csv"), "price,count\n1.5,2\n2.5,4\n");
     await define(`
