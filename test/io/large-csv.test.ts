@@ -30,6 +30,7 @@ describe("a large file reads as a small one does, eagerly and lazily", () => {
     ["missing values", "NA,n/a,NA,,-,NULL\n"],
     ["padding and empty quotes", '1,1, a ,"",2024-03-14,TRUE\n'],
     ["padding after a stray quote", '1,1,5"a,1,2024-03-14,true\n1,1, 6"b,1,2024-03-14,true\n'],
+    ["padding before quotes", '1,1, "a",1,2024-03-14,true\n'],
     ["padding inside quotes", '1,1,"a, b ",1,2024-03-14,true\n'],
     ["padding at the end only", "1,1,a ,1,2024-03-14,true\n"],
     ["another way to write dates", "1,1,a,1,04/13/2024,true\n"],

@@ -5,7 +5,7 @@ import { polars } from "../../polars/load.js";
 import { typeGiven, type Typing } from "../columns/cells.js";
 import { fromIsoType, isoType } from "../columns/iso.js";
 import { parseNumber, PLAIN_DECIMAL, PLAIN_INTEGER, POINT_OR_THOUSANDS } from "../columns/numbers.js";
-import { isText, parseBoolean } from "../columns/type-columns.js";
+import { countMatches, isText, parseBoolean } from "../columns/type-columns.js";
 import { counted, quoted, type InputFile } from "../file.js";
 import { CODE, FRACTION_OR_ZONE, holdAll, YEAR_NOT_FIRST } from "./doubts.js";
 import type { Layout } from "./layout.js";
@@ -22,6 +22,15 @@ export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout):
   const text = head.toString("latin1", offset, offset + 2 ** 16);
   return !/\r[^\n]/.test(text) && !(quote && text.includes(`${separator} ${quote}`));
 }
+
+/** A cell in which polars took a quote for text, because a space stood before it. */
+export const paddedQuote = ({ quote }: Layout) =>
+  new RegExp(`^ +\\x${Buffer.from(quote).toString("hex", 0, 1)}`);
+
+const holdPaddedQuote = (columns: readonly Series[], layout: Layout) =>
+  layout.quote !== "" &&
+  layout.trim &&
+  columns.some((column) => isText(column) && countMatches(column, paddedQuote(layout)) > 0);
 
 const nameAt = ({ header }: Layout, field: number) => header[field] || `column_${field + 1}`;
 const isDated = ({ variant }: DataType) => variant === "Date" || variant === "Datetime";
@@ -119,13 +128,15 @@ export async function directFields(typing: Typing, layout: Layout): Promise<Fiel
   const survey = (await aside) ?? surveyFile(path, layout, doubts);
   const sampleOf = (column: Series) => firstCells(layout, columns.indexOf(column));
   if (!holdAll(columns.filter(isText), doubts, survey.doubtful, sampleOf)) return undefined;
+  if (survey.mayBeUntidy && holdPaddedQuote(columns, layout)) return undefined;
   return { columns, isTidy: !survey.mayBeUntidy };
 }
 
 /** From decoded text, every field as text. */
 export function textColumns(bytes: Buffer, layout: Layout): Series[] | undefined {
   const types = layout.header.map(() => polars().Utf8);
-  return polarsColumns(bytes.subarray(layout.offset), polarsOptions(layout, types));
+  const columns = polarsColumns(bytes.subarray(layout.offset), polarsOptions(layout, types));
+  return columns && !holdPaddedQuote(columns, layout) ? columns : undefined;
 }
 
 /** The same, by the parser that forgives more and can say where a fault is. */

@@ -5,7 +5,7 @@ import { ROUNDED } from "../columns/number-column.js";
 import { parseNumber } from "../columns/numbers.js";
 import { isoReading } from "../columns/iso.js";
 import { likelyType } from "../columns/type-columns.js";
-import { fieldName, plainTypes, scanFields } from "./cells.js";
+import { fieldName, paddedQuote, plainTypes, scanFields } from "./cells.js";
 import { CODE } from "./doubts.js";
 import { columnNames, type Layout } from "./layout.js";
 import { dataRows, isFilledRow, tidyText } from "./rows.js";
@@ -42,9 +42,11 @@ export async function scanCsv(typing: Typing, layout: Layout): Promise<LazyDataF
   const scan = scanFields(file, layout, types);
   const total = (parts: Expr[]) =>
     parts.reduce((sum, part) => sum.add(part.sum().cast(pl.Float64)), pl.lit(0));
+  const misread =
+    layout.quote && layout.trim ? texts.map((field) => pl.col(field).str.contains(paddedQuote(layout))) : [];
   const proof = scan.select(
     total(texts.map((field) => pl.col(field).str.contains(CODE.pattern))).alias("codes"),
-    total(plans.flatMap((plan) => plan?.misfits ?? [])).alias("misfits"),
+    total([...misread, ...plans.flatMap((plan) => plan?.misfits ?? [])]).alias("misfits"),
     // Makes polars parse every field.
     total(fields.map((field) => pl.col(field).isNull())).alias("nulls"),
   );
