@@ -57,17 +57,14 @@ class Reader:
 
     def read(self, while_waiting: Callable[[], None] | None = None) -> tuple[Header, list[bytes]]:
         buffer = self.buffer
-        if len(buffer) < WORD:
-            self._fill(WORD, while_waiting)
+        self._fill(WORD, while_waiting)
         count = int.from_bytes(buffer[:WORD], "little")
         end = WORD + count * WORD
-        if len(buffer) < end:
-            self._fill(end, while_waiting)
+        self._fill(end, while_waiting)
         parts = []
         for length in struct.unpack_from(f"<{count}Q", buffer, WORD):
             start, end = end, end + length
-            if len(buffer) < end:
-                self._fill(end, while_waiting)
+            self._fill(end, while_waiting)
             parts.append(bytes(memoryview(buffer)[start:end]))
         del buffer[:end]
         return json.loads(parts[0].decode()), parts[1:]

@@ -23,14 +23,14 @@ export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout):
   return !/\r[^\n]/.test(text) && !(quote && text.includes(`${separator} ${quote}`));
 }
 
-/** A cell in which polars took a quote for text, because a space stood before it. */
-export const paddedQuote = ({ quote }: Layout) =>
-  new RegExp(`^ +\\x${Buffer.from(quote).toString("hex", 0, 1)}`);
+/** A cell in which polars took a quote for text, because a space stood before it. Nothing if it is text there. */
+export const paddedQuote = ({ quote, trim }: Layout) =>
+  quote && trim ? new RegExp(`^ +\\x${Buffer.from(quote).toString("hex", 0, 1)}`) : undefined;
 
-const holdPaddedQuote = (columns: readonly Series[], layout: Layout) =>
-  layout.quote !== "" &&
-  layout.trim &&
-  columns.some((column) => isText(column) && countMatches(column, paddedQuote(layout)) > 0);
+function holdPaddedQuote(columns: readonly Series[], layout: Layout): boolean {
+  const pattern = paddedQuote(layout);
+  return !!pattern && columns.some((column) => isText(column) && countMatches(column, pattern) > 0);
+}
 
 const nameAt = ({ header }: Layout, field: number) => header[field] || `column_${field + 1}`;
 const isDated = ({ variant }: DataType) => variant === "Date" || variant === "Datetime";

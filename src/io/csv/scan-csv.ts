@@ -42,8 +42,8 @@ export async function scanCsv(typing: Typing, layout: Layout): Promise<LazyDataF
   const scan = scanFields(file, layout, types);
   const total = (parts: Expr[]) =>
     parts.reduce((sum, part) => sum.add(part.sum().cast(pl.Float64)), pl.lit(0));
-  const misread =
-    layout.quote && layout.trim ? texts.map((field) => pl.col(field).str.contains(paddedQuote(layout))) : [];
+  const padded = paddedQuote(layout);
+  const misread = padded ? texts.map((field) => pl.col(field).str.contains(padded)) : [];
   const proof = scan.select(
     total(texts.map((field) => pl.col(field).str.contains(CODE.pattern))).alias("codes"),
     total([...misread, ...plans.flatMap((plan) => plan?.misfits ?? [])]).alias("misfits"),
