@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { ADAPTER_NAMES, createAdapter, type Adapter, type AdapterName } from "../src/adapters/index.js";
 import { checkDurableOptions, DEFAULT_RUNS_DIRECTORY, type DurableOptions } from "../src/durable/options.js";
-import { messageOf } from "../src/errors.js";
+import { messageOf } from "../src/base/errors.js";
 import { UsageError, type Values } from "./command.js";
 
 export const ADAPTER_OPTIONS = {

@@ -1,6 +1,6 @@
 // What a command is, and how its arguments are read and explained.
 import { parseArgs } from "node:util";
-import { CellflowError, didYouMean } from "../src/errors.js";
+import { CellflowError, didYouMean } from "../src/base/errors.js";
 
 export const Exit = {
   ok: 0,

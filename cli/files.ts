@@ -1,7 +1,7 @@
 import { accessSync, chmodSync, constants, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { CellflowError } from "../src/errors.js";
+import { CellflowError } from "../src/base/errors.js";
 
 /** Reads UTF-8, or UTF-16 with a byte-order mark, as Windows saves it. Other bytes are refused, not guessed at. */
 export function readTextFile(path: string): string {

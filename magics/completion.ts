@@ -1,7 +1,7 @@
 // Completion and help on a magic's line. What a word may be comes from the magic's usage and flags.
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
-import { describeLocation } from "../src/errors.js";
+import { describeLocation } from "../src/base/errors.js";
 import { consumersOf } from "../src/graph/queries.js";
 import { declaredConfig } from "../src/modifiers/declared-config.js";
 import { mainNodes } from "./flow/flow.js";

@@ -1,5 +1,5 @@
 import type { MimeBundle } from "../src/render/bundle.js";
-import type { Evaluator } from "../src/script/evaluator.js";
+import type { Evaluator } from "./scope/evaluator.js";
 import type { Flow } from "./flow/flow.js";
 import type { LiveModule, ModuleCell } from "./flow/state.js";
 

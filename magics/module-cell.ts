@@ -1,6 +1,6 @@
 // What the magics that register a module have in common: their flags, and what follows the registration.
 import { Builder, partsOf, type BuilderParts } from "../src/driver/builder.js";
-import { CellflowError, didYouMean } from "../src/errors.js";
+import { CellflowError, didYouMean } from "../src/base/errors.js";
 import { listBundle } from "../src/render/report.js";
 import { toBundle } from "../src/render/value.js";
 import { outputsOf, type Flow } from "./flow/flow.js";
@@ -82,7 +82,7 @@ export async function runModuleCell(call: Call, session: Session, registration: 
         {
           adapter: builder?.adapter,
           hooks: [tally, ...(builder?.hooks ?? [])],
-          skipsSettled: !builder && !flags.has("display_cache"),
+          skipsVerified: !builder && !flags.has("display_cache"),
           returnsNothing: !flags.has("show_results"),
         },
         flowNow(),

@@ -1,11 +1,11 @@
 import { Builder } from "../src/driver/builder.js";
-import { CellflowError, messageOf } from "../src/errors.js";
+import { CellflowError, messageOf } from "../src/base/errors.js";
 import * as io from "../src/io/index.js";
 import * as modifiers from "../src/modifiers/index.js";
 import { polars } from "../src/polars/load.js";
 import { chart } from "../src/render/chart/index.js";
-import { refreshFiles } from "../src/script/files.js";
-import { rememberSource } from "../src/script/sources.js";
+import { refreshFiles } from "../src/compiler/files.js";
+import { rememberSource } from "../src/compiler/sources.js";
 import { retire } from "./flow/retire.js";
 import { findModule } from "./flow/state.js";
 import type { CellRequest, CellResult, Host } from "./host.js";

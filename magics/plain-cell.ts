@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import { listed } from "../src/render/text.js";
-import type { Program } from "../src/script/program.js";
-import type { NotebookScope } from "../src/script/notebook-scope.js";
+import type { Program } from "../src/compiler/program.js";
+import type { NotebookScope } from "./scope/notebook-scope.js";
 import type { CellResult } from "./host.js";
 import type { Session } from "./session.js";
 

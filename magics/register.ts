@@ -1,12 +1,12 @@
 // Registering a module is one transaction: nothing changes until its code has run and the flow has built.
 import type { BuilderParts } from "../src/driver/builder.js";
-import { CellflowError, didYouMean } from "../src/errors.js";
+import { CellflowError, didYouMean } from "../src/base/errors.js";
 import { nodesOfModule } from "../src/graph/queries.js";
-import { modifiersOf } from "../src/modifiers/decorate.js";
+import { modifiersOf } from "../src/graph/protocol/decorate.js";
 import { listed } from "../src/render/text.js";
 import type { FlowModule } from "../src/modules/module.js";
-import { parameterAdvice } from "../src/script/notebook-scope.js";
-import type { Program } from "../src/script/program.js";
+import { parameterAdvice } from "./scope/notebook-scope.js";
+import type { Program } from "../src/compiler/program.js";
 import { compileModule, evaluateModule } from "./flow/evaluated-module.js";
 import {
   deriveFlow,

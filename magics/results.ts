@@ -1,5 +1,5 @@
 // How the values of nodes are shown.
-import { CellflowError, didYouMean } from "../src/errors.js";
+import { CellflowError, didYouMean } from "../src/base/errors.js";
 import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../src/polars/kinds.js";
 import type { MimeBundle } from "../src/render/bundle.js";
 import { chart, Chart } from "../src/render/chart/index.js";

@@ -1,13 +1,13 @@
 import { Driver } from "../src/driver/driver.js";
 import { checkInputs } from "../src/driver/type-checks.js";
-import { CellflowError, messageOf } from "../src/errors.js";
-import type { GraphAdapter } from "../src/execution/adapter.js";
-import { execute, type RunRequest } from "../src/execution/execute.js";
+import { CellflowError, messageOf } from "../src/base/errors.js";
+import type { GraphAdapter } from "../src/runtime/adapter.js";
+import { execute, type RunRequest } from "../src/runtime/execute.js";
 import type { NodeStatus } from "../src/graph/graph.js";
-import { Memory } from "../src/memory/memory.js";
-import { statusesOf } from "../src/memory/status.js";
+import { Memory } from "../src/runtime/cache/memory.js";
+import { statusesOf } from "../src/runtime/cache/status.js";
 import { noteBundle } from "../src/render/report.js";
-import type { Evaluator } from "../src/script/evaluator.js";
+import type { Evaluator } from "./scope/evaluator.js";
 import { describeDifference, differenceOf, namedLists, type Difference } from "./flow/difference.js";
 import { changeUnder, compileModule, evaluateModule } from "./flow/evaluated-module.js";
 import { deriveFlow, type Flow } from "./flow/flow.js";
@@ -191,11 +191,11 @@ export class Session {
     return execute(flow.graph, request);
   }
 
-  /** Of these nodes and, unless `skipsSettled`, of all that they need; by default, of every node. */
-  statuses(outputs?: readonly string[], flow = this.flow, skipsSettled = false): Map<string, NodeStatus> {
+  /** Of these nodes and, unless `skipsVerified`, of all that they need; by default, of every node. */
+  statuses(outputs?: readonly string[], flow = this.flow, skipsVerified = false): Map<string, NodeStatus> {
     return statusesOf(
       flow.graph,
-      this.prepare(flow, outputs ?? [...flow.graph.nodes.keys()], { skipsSettled }),
+      this.prepare(flow, outputs ?? [...flow.graph.nodes.keys()], { skipsVerified }),
       this.memory,
     );
   }
@@ -217,8 +217,8 @@ export class Session {
       adapter: options.adapter ?? this.adapter,
       hooks: [progressBar(this.host), checkReports(this.host), ...(options.hooks ?? [])],
       memory: this.memory,
-      isAside: options.isAside ?? isWhatIf,
-      skipsSettled: options.skipsSettled ?? true,
+      isWhatIf: options.isWhatIf ?? isWhatIf,
+      skipsVerified: options.skipsVerified ?? true,
       returnsNothing: options.returnsNothing,
     };
   }

@@ -1,4 +1,4 @@
-import { CellflowError, nearMisses } from "../src/errors.js";
+import { CellflowError, nearMisses } from "../src/base/errors.js";
 import { listBundle } from "../src/render/report.js";
 import { adapter } from "./commands/adapter.js";
 import { cache } from "./commands/cache.js";

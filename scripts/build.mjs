@@ -9,8 +9,8 @@ import { pack } from "./packs.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
-const COMPILER_LOADER = join(root, "src/script/typescript.js");
-const TYPE_ERASER = join(root, "src/script/erase-types.ts");
+const COMPILER_LOADER = join(root, "src/compiler/typescript.js");
+const TYPE_ERASER = join(root, "src/compiler/erase-types.ts");
 
 const filesIn = (folder) =>
   readdirSync(folder, { recursive: true, withFileTypes: true })

@@ -8,7 +8,7 @@ const RUNNER = "kernel/runner/runner.js";
 /** A pack takes the modules of its folder that its root imports, at any depth, and that no earlier pack took. */
 const PACKS = [
   { path: "src/core.pack.js", root: RUNNER },
-  { path: "src/compiler.pack.js", root: "src/script/compile.js", except: "src/script/typescript.js" },
+  { path: "src/compiler.pack.js", root: "src/compiler/compile.js", except: "src/compiler/typescript.js" },
   { path: "magics/notebook.pack.js", root: RUNNER },
 ];
 

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { downstreamOf } from "../../src/graph/queries.js";
 import type { NodeChange } from "../../src/render/graph/scene.js";

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { resultBundles } from "../../magics/results.js";
-import { execute } from "../../src/execution/execute.js";
+import { execute } from "../../src/runtime/execute.js";
 import { formatOf, save, type Format } from "../../src/io/formats.js";
 import { toDataFrame } from "../../src/results/index.js";
 import { ADAPTER_OPTIONS, adapterFrom, DURABLE_OPTIONS, durableFrom } from "../adapter-options.js";

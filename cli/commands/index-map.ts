@@ -1,4 +1,4 @@
-import { didYouMean } from "../../src/errors.js";
+import { didYouMean } from "../../src/base/errors.js";
 import { planMaps, updateMaps, type FolderMap } from "../../src/index-map/index.js";
 import { counted } from "../../src/render/text.js";
 import { UsageError } from "../command.js";

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { KERNEL_NAME } from "../../kernel/kernelspec.js";
-import { CellflowError, didYouMean } from "../../src/errors.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import { defineCommand, Exit, UsageError, type ExitCode } from "../command.js";
 import { findOrInstallLab, programIn } from "../jupyter/find-lab.js";
 import { writeKernelSpec } from "../jupyter/kernelspec.js";

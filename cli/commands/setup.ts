@@ -8,7 +8,7 @@ import {
   REQUIREMENTS,
   type PythonEngine,
 } from "../../src/adapters/environments.js";
-import { CellflowError, didYouMean } from "../../src/errors.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import { defineCommand, Exit, UsageError } from "../command.js";
 
 const ENGINES = Object.keys(REQUIREMENTS);

@@ -1,11 +1,11 @@
 // What `cellflow build` checks.
 import { edgeProblems } from "../../src/driver/type-checks.js";
-import { CellflowError, didYouMean, messageOf } from "../../src/errors.js";
+import { CellflowError, didYouMean, messageOf } from "../../src/base/errors.js";
 import type { Config, Graph } from "../../src/graph/graph.js";
 import { consumersOf } from "../../src/graph/queries.js";
 import { nodeNameOf, variantsOf } from "../../src/graph/resolve.js";
 import { declaredConfig } from "../../src/modifiers/declared-config.js";
-import { modifiersOf } from "../../src/modifiers/decorate.js";
+import { modifiersOf } from "../../src/graph/protocol/decorate.js";
 import type { ModuleFunction } from "../../src/modules/module.js";
 import { signatureOf } from "../../src/modules/signature.js";
 import { graphOf, type LoadedFlow } from "./load.js";

@@ -1,13 +1,13 @@
 // A context file says what to run a flow for and with: outputs, config, inputs and overrides.
 import { resolve } from "node:path";
 import ts from "typescript";
-import { CellflowError, didYouMean, type Location } from "../../src/errors.js";
+import { CellflowError, didYouMean, type Location } from "../../src/base/errors.js";
 import { isModule, listedModules } from "../../src/modules/define.js";
 import { SOURCE_FILE } from "../../src/modules/folder.js";
-import { isPlainObject } from "../../src/plain-object.js";
+import { isPlainObject } from "../../src/base/plain-object.js";
 import { brief } from "../../src/render/text.js";
-import { importFile } from "../../src/script/files.js";
-import { errorAt, locationAt, refusingDeepNesting, syntaxErrorsOf } from "../../src/script/parse.js";
+import { importFile } from "../../src/compiler/files.js";
+import { errorAt, locationAt, refusingDeepNesting, syntaxErrorsOf } from "../../src/compiler/parse.js";
 import { readTextFile } from "../files.js";
 
 type Values = Readonly<Record<string, unknown>>;

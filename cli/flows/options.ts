@@ -1,7 +1,7 @@
 // The options of every command that loads a flow.
 import { splitPair, typedValue } from "../../magics/syntax/settings.js";
-import { messageOf } from "../../src/errors.js";
-import { isPlainObject } from "../../src/plain-object.js";
+import { messageOf } from "../../src/base/errors.js";
+import { isPlainObject } from "../../src/base/plain-object.js";
 import { UsageError, type Values } from "../command.js";
 import { EMPTY_CONTEXT, readContext, type Context } from "./context.js";
 

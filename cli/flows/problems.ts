@@ -1,4 +1,4 @@
-import { describeLocation, type Location } from "../../src/errors.js";
+import { describeLocation, type Location } from "../../src/base/errors.js";
 
 export interface Problem {
   /** Only an error fails a check. */

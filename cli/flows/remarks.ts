@@ -1,9 +1,9 @@
 // Settings that a run goes without, though the user may count on them. Each would change a result without a word.
-import { didYouMean } from "../../src/errors.js";
+import { didYouMean } from "../../src/base/errors.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { consumersOf } from "../../src/graph/queries.js";
 import { listed } from "../../src/render/text.js";
-import { importFile } from "../../src/script/files.js";
+import { importFile } from "../../src/compiler/files.js";
 import { shortPath } from "../report/report.js";
 import { exportedSettings } from "./context.js";
 import type { LoadedFlow } from "./load.js";

@@ -4,10 +4,10 @@ import type ts from "typescript";
 import { sourceOf } from "../../magics/flow/evaluated-module.js";
 import type { Session } from "../../magics/session.js";
 import { compiledFrom } from "../../src/modules/compiled.js";
-import { findFile, isLocal, readSource } from "../../src/script/files.js";
-import { Instance } from "../../src/script/instance.js";
-import { parseLoosely } from "../../src/script/parse.js";
-import type { ProgramKind } from "../../src/script/program.js";
+import { findFile, isLocal, readSource } from "../../src/compiler/files.js";
+import { Instance } from "../../src/compiler/instance.js";
+import { parseLoosely } from "../../src/compiler/parse.js";
+import type { ProgramKind } from "../../src/compiler/program.js";
 
 export interface Source {
   readonly kind: ProgramKind;

@@ -1,9 +1,14 @@
 // What a top-level statement declares, uses and may change, as far as its syntax tells.
 import ts from "typescript";
-import { analyse } from "../../src/script/analyse.js";
-import { definedFunctions, hoistedNames, lexicalNames, onlyDefines } from "../../src/script/declarations.js";
-import { parse } from "../../src/script/parse.js";
-import { isWritten } from "../../src/script/tokens.js";
+import { analyse } from "../../src/compiler/analyse.js";
+import {
+  definedFunctions,
+  hoistedNames,
+  lexicalNames,
+  onlyDefines,
+} from "../../src/compiler/declarations.js";
+import { parse } from "../../src/compiler/parse.js";
+import { isWritten } from "../../src/compiler/tokens.js";
 
 export interface Statement {
   /** Its place in the source, with the comments above it. */

@@ -1,7 +1,7 @@
 import { KernelClient } from "../../kernel/client/client.js";
 import { cellflowKernelSpec } from "../../kernel/kernelspec.js";
 import { isRecord } from "../../kernel/protocol/wire.js";
-import { CellflowError, messageOf } from "../../src/errors.js";
+import { CellflowError, messageOf } from "../../src/base/errors.js";
 import { hasTag, kernelspecMetadata, textOf, type Cell, type NotebookFile, type Output } from "./ipynb.js";
 import { OutputRecorder } from "./outputs.js";
 

@@ -1,7 +1,7 @@
 // Jupyter's notebook file, nbformat 4. Fields that we do not know are kept as they are.
 import { cellflowKernelSpec, KERNEL_NAME } from "../../kernel/kernelspec.js";
 import { isRecord } from "../../kernel/protocol/wire.js";
-import { CellflowError, messageOf } from "../../src/errors.js";
+import { CellflowError, messageOf } from "../../src/base/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import { oneLine } from "../../src/render/text.js";
 import { readTextFile, writeAtomically } from "../files.js";

@@ -1,5 +1,5 @@
 // Notebook parameters in papermill's way: a cell of their values goes in after the cell tagged `parameters`.
-import { didYouMean } from "../../src/errors.js";
+import { didYouMean } from "../../src/base/errors.js";
 import { UsageError } from "../command.js";
 import { hasTag, linesOf, textOf, type Cell, type NotebookFile } from "./ipynb.js";
 

@@ -1,5 +1,5 @@
 import { inspect, types } from "node:util";
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../../src/polars/kinds.js";
 
 /**

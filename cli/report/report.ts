@@ -1,7 +1,7 @@
 // The commands that load users' code give a report, which is printed as text or, with --json-out, as JSON.
 import { relative } from "node:path";
-import { CellflowError, describeLocation, type Location } from "../../src/errors.js";
-import { describeError } from "../../src/script/traceback.js";
+import { CellflowError, describeLocation, type Location } from "../../src/base/errors.js";
+import { describeError } from "../../src/compiler/traceback.js";
 import { defineCommand, Exit, UsageError, type Command, type Options, type Values } from "../command.js";
 import { toJson } from "./json.js";
 import { JSON_FORMAT, sendReport } from "./supervisor.js";

@@ -1,7 +1,7 @@
 import type { ChildProcess } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import type { KernelSpec } from "../kernelspec.js";
 import { addressOf, type Connection } from "../protocol/connection.js";
 import { Wire, type Content, type Message } from "../protocol/wire.js";

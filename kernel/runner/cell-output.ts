@@ -1,5 +1,5 @@
 import type { DisplayOptions } from "../../magics/host.js";
-import { messageOf } from "../../src/errors.js";
+import { messageOf } from "../../src/base/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import { grouped } from "../../src/render/text.js";
 import type { StreamName, ToServer } from "../bridge.js";

@@ -1,5 +1,5 @@
 import { receiveMessageOnPort } from "node:worker_threads";
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import { Flag, type PromptAnswer, type ServerLink } from "../bridge.js";
 import { KeyboardInterrupt } from "./termination.js";
 

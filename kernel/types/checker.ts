@@ -3,7 +3,7 @@ import type { Flow } from "../../magics/flow/flow.js";
 import type { LiveModule, ModuleCell } from "../../magics/flow/state.js";
 import type { CheckMode, TypeChecker } from "../../magics/host.js";
 import type { Session } from "../../magics/session.js";
-import { CellflowError, messageOf } from "../../src/errors.js";
+import { CellflowError, messageOf } from "../../src/base/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import { noteBundle } from "../../src/render/report.js";
 import { Linker, textOf } from "./linker.js";

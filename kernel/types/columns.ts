@@ -18,6 +18,6 @@ export async function columnNames({ text, aliases }: Draft, session: Session): P
 async function rememberedValue(node: string, session: Session): Promise<unknown> {
   const statuses = [...session.statuses([node]).values()];
   return statuses.every(({ state, isReleased }) => state === "fresh" && !isReleased)
-    ? (await session.compute([node], { isAside: true }).catch(() => undefined))?.[node]
+    ? (await session.compute([node], { isWhatIf: true }).catch(() => undefined))?.[node]
     : undefined;
 }

@@ -2,8 +2,8 @@
 import type { Flow } from "../../magics/flow/flow.js";
 import type { LiveModule, ModuleCell } from "../../magics/flow/state.js";
 import type { FlowNode } from "../../src/graph/node.js";
-import { isBuiltIn } from "../../src/script/globals.js";
-import type { NotebookScope } from "../../src/script/notebook-scope.js";
+import { isBuiltIn } from "../../src/compiler/globals.js";
+import type { NotebookScope } from "../../magics/scope/notebook-scope.js";
 import { functionOf, makerOf } from "./node-origin.js";
 import type { Owners } from "./owners.js";
 import { AT_HAND, specifierOf, type Link, type SourceText } from "./protocol.js";

@@ -5,7 +5,7 @@ import { passOn } from "../../src/graph/function-node.js";
 import type { Graph } from "../../src/graph/graph.js";
 import type { FlowNode } from "../../src/graph/node.js";
 import * as io from "../../src/io/index.js";
-import { modifiersOf } from "../../src/modifiers/decorate.js";
+import { modifiersOf } from "../../src/graph/protocol/decorate.js";
 import * as modifiers from "../../src/modifiers/index.js";
 
 /** The node that makes the value: past aliases and checks, so after mutations the last step. */

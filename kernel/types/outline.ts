@@ -5,7 +5,7 @@ import {
   hoistedNames,
   isTypeOnly,
   lexicalNames,
-} from "../../src/script/declarations.js";
+} from "../../src/compiler/declarations.js";
 
 /** What the top level of some code declares. */
 export interface Outline {

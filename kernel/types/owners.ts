@@ -1,4 +1,4 @@
-import type { NotebookScope, NotebookVariable } from "../../src/script/notebook-scope.js";
+import type { NotebookScope, NotebookVariable } from "../../magics/scope/notebook-scope.js";
 import { wordsOf, type Source } from "./source.js";
 
 /** Most cells hold none of these, and are spared a second parse. */
@@ -26,7 +26,7 @@ export class Owners {
     if (NEEDS_OUTLINE.test(text)) {
       const [{ outlineOf }, { parseLoosely }] = await Promise.all([
         import("./outline.js"),
-        import("../../src/script/parse.js"),
+        import("../../src/compiler/parse.js"),
       ]);
       const { types, imports, isAmbient } = (source.outline = outlineOf(parseLoosely(text)));
       for (const name of [...types, ...imports.keys()]) this.types.set(name, source);

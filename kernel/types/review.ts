@@ -1,7 +1,7 @@
 // What there is to check about a piece of code, and how the findings are put into words.
 import type { Flow } from "../../magics/flow/flow.js";
 import type { LiveModule, ModuleCell } from "../../magics/flow/state.js";
-import { describeLocation } from "../../src/errors.js";
+import { describeLocation } from "../../src/base/errors.js";
 import type { Dependency, FlowNode } from "../../src/graph/node.js";
 import { consumersOf, nodesOfModule } from "../../src/graph/queries.js";
 import type { Linker, Needs } from "./linker.js";

@@ -1,6 +1,6 @@
 import { relative, resolve } from "node:path";
-import { CellflowError, didYouMean } from "../../src/errors.js";
-import { DEFAULT_CACHE_DIRECTORY, DiskCache } from "../../src/memory/disk-cache.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
+import { DEFAULT_CACHE_DIRECTORY, DiskCache } from "../../src/runtime/cache/disk-cache.js";
 import { counted } from "../../src/render/report.js";
 import type { Magic } from "../magic.js";
 import type { Session } from "../session.js";

@@ -1,8 +1,8 @@
-import { CellflowError } from "../../src/errors.js";
-import { tracePlan } from "../../src/execution/plan.js";
-import { shortHash } from "../../src/hash.js";
-import { isolate } from "../../src/memory/isolate.js";
-import { RemoteValue } from "../../src/execution/adapter.js";
+import { CellflowError } from "../../src/base/errors.js";
+import { tracePlan } from "../../src/runtime/plan.js";
+import { shortHash } from "../../src/base/hash.js";
+import { isolate } from "../../src/values/isolate.js";
+import { RemoteValue } from "../../src/runtime/adapter.js";
 import { toBundle } from "../../src/render/value.js";
 import { deriveFlow, type Flow } from "../flow/flow.js";
 import { stepsOf } from "../flow/steps.js";
@@ -48,7 +48,7 @@ function* earlierFlows(name: string, session: Session): Generator<{ flow?: Flow;
 async function sinceLastChange(name: string, session: Session): Promise<Comparison[] | string> {
   const after = (await session.compute([name]))[name];
   const last = stepsOf(session.flow.graph, name).at(-1);
-  const previous = last && session.memory.dossierOf(last.identity).previous;
+  const previous = last && session.memory.recordOf(last.identity).previous;
   let title = name;
   for (const { flow, at } of earlierFlows(name, session)) {
     // A variable or a file may have changed the value since the flow last did.
@@ -58,7 +58,7 @@ async function sinceLastChange(name: string, session: Session): Promise<Comparis
     }
     if (!flow) break;
     try {
-      return [{ title, after, before: (await session.compute([name], { isAside: true }, flow))[name] }];
+      return [{ title, after, before: (await session.compute([name], { isWhatIf: true }, flow))[name] }];
     } catch (error) {
       if (!(error instanceof CellflowError)) throw error;
       title = `${name}, against its last version that ran`;

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import { writeAtomically } from "../../src/io/atomic.js";
 import type { Magic } from "../magic.js";
 import { requireNames } from "../results.js";

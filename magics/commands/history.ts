@@ -1,4 +1,4 @@
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import { counted, listBundle } from "../../src/render/report.js";
 import { deriveFlow } from "../flow/flow.js";
 import type { Call, Magic } from "../magic.js";

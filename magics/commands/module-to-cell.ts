@@ -1,6 +1,6 @@
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import { codeBundle } from "../../src/render/report.js";
-import { findFile } from "../../src/script/files.js";
+import { findFile } from "../../src/compiler/files.js";
 import type { Magic } from "../magic.js";
 import { unquote } from "../syntax/words.js";
 

@@ -1,4 +1,4 @@
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import { definesNodes } from "../flow/flow.js";
 import type { Magic } from "../magic.js";
 import { MODULE_FLAGS, runModuleCell } from "../module-cell.js";

@@ -1,4 +1,4 @@
-import { CellflowError, describeLocation } from "../../src/errors.js";
+import { CellflowError, describeLocation } from "../../src/base/errors.js";
 import { listBundle, type ListCell } from "../../src/render/report.js";
 import { requireModule, withModule, withoutModules } from "../flow/state.js";
 import { stepsOf } from "../flow/steps.js";

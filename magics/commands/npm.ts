@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
-import { CellflowError, messageOf } from "../../src/errors.js";
+import { CellflowError, messageOf } from "../../src/base/errors.js";
 import type { Magic } from "../magic.js";
 import { unquote } from "../syntax/words.js";
 

@@ -1,4 +1,4 @@
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import type { Magic } from "../magic.js";
 import { isIdentifier } from "../syntax/words.js";
 

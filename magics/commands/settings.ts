@@ -1,4 +1,4 @@
-import { CellflowError, didYouMean } from "../../src/errors.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import { consumersOf } from "../../src/graph/queries.js";
 import { declaredConfig } from "../../src/modifiers/declared-config.js";
 import { listBundle } from "../../src/render/report.js";

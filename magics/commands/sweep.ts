@@ -1,4 +1,4 @@
-import { CellflowError, didYouMean, messageOf } from "../../src/errors.js";
+import { CellflowError, didYouMean, messageOf } from "../../src/base/errors.js";
 import { consumersOf } from "../../src/graph/queries.js";
 import { declaredConfig } from "../../src/modifiers/declared-config.js";
 import { chart } from "../../src/render/chart/index.js";
@@ -86,7 +86,7 @@ export const sweep: Magic = {
           keys,
           values: await session.compute(
             requireNames(nodeWords, session, variant),
-            { isAside: true },
+            { isWhatIf: true },
             variant,
           ),
         });

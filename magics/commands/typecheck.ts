@@ -1,4 +1,4 @@
-import { CellflowError, didYouMean } from "../../src/errors.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import type { CheckMode } from "../host.js";
 import type { Magic } from "../magic.js";
 

@@ -1,4 +1,4 @@
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import { isSeries } from "../../src/polars/kinds.js";
 import type { Chartable } from "../../src/render/chart/data.js";
 import { chart, type ChartSpec } from "../../src/render/chart/index.js";

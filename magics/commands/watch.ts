@@ -1,4 +1,4 @@
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import { counted, stacked } from "../../src/render/report.js";
 import type { Magic } from "../magic.js";
 import { requireNames } from "../results.js";

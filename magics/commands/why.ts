@@ -1,4 +1,4 @@
-import { describeLocation } from "../../src/errors.js";
+import { describeLocation } from "../../src/base/errors.js";
 import type { NodeStatus } from "../../src/graph/graph.js";
 import type { FlowNode } from "../../src/graph/node.js";
 import { formatDuration, listBundle, listed } from "../../src/render/report.js";

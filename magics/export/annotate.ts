@@ -1,8 +1,8 @@
 // Gives types to the parameters that cells left without, so that the export passes `tsc --strict`.
 import { join, sep } from "node:path";
 import ts from "typescript";
-import { Edits } from "../../src/script/edits.js";
-import { parseLoosely } from "../../src/script/parse.js";
+import { Edits } from "../../src/compiler/edits.js";
+import { parseLoosely } from "../../src/compiler/parse.js";
 import type { Session } from "../session.js";
 import { checkerFor, errorsIn } from "./checker.js";
 import { descendants } from "./origin.js";

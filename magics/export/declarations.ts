@@ -1,8 +1,8 @@
 // Every top-level name of a notebook, with the statements that declare it. Code is made only when it is asked for,
 // so what nothing reaches cannot stop an export.
 import ts from "typescript";
-import { CellflowError } from "../../src/errors.js";
-import { definedFunctions, hasModifier, isTypeOnly } from "../../src/script/declarations.js";
+import { CellflowError } from "../../src/base/errors.js";
+import { definedFunctions, hasModifier, isTypeOnly } from "../../src/compiler/declarations.js";
 import { sourceOf } from "../flow/evaluated-module.js";
 import type { Session } from "../session.js";
 import { eager, joined, type Code, type Name, type Piece } from "./code.js";

@@ -1,7 +1,7 @@
 // What an export finds at its destination, and how it puts its files there.
 import { existsSync, readFileSync, realpathSync, statSync, writeFileSync, type Stats } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { messageOf } from "../../src/errors.js";
+import { messageOf } from "../../src/base/errors.js";
 import { planMaps } from "../../src/index-map/index.js";
 import { writeAtomically } from "../../src/io/atomic.js";
 import { authorOf, isOfFolder } from "./stamp.js";

@@ -2,8 +2,8 @@
 import ts from "typescript";
 import type { AnyFunction, Signature } from "../../src/modules/module.js";
 import { signatureOf } from "../../src/modules/signature.js";
-import { definedFunctions, modifiersOf, type FunctionSyntax } from "../../src/script/declarations.js";
-import { signatureFromSyntax } from "../../src/script/source-signature.js";
+import { definedFunctions, modifiersOf, type FunctionSyntax } from "../../src/compiler/declarations.js";
+import { signatureFromSyntax } from "../../src/compiler/source-signature.js";
 import { eager, joined, type Code, type Name, type Piece } from "./code.js";
 import type { Declarations } from "./declarations.js";
 import { isStep, type Replacement } from "./linker.js";

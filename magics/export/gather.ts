@@ -1,7 +1,7 @@
 // From the functions that are exported to every statement that they need.
 import ts from "typescript";
-import { onlyDefines } from "../../src/script/declarations.js";
-import { isWritten } from "../../src/script/tokens.js";
+import { onlyDefines } from "../../src/compiler/declarations.js";
+import { isWritten } from "../../src/compiler/tokens.js";
 import { reachedFrom, type Piece } from "./code.js";
 import type { Declarations } from "./declarations.js";
 import type { Written } from "./functions.js";

@@ -1,7 +1,7 @@
 // A value as the code that makes it.
 import type { DataFrame, Series } from "nodejs-polars";
-import { digest } from "../../src/memory/digest.js";
-import { shapeOf } from "../../src/memory/shape.js";
+import { digest } from "../../src/values/digest.js";
+import { shapeOf } from "../../src/values/shape.js";
 import { polars } from "../../src/polars/load.js";
 import { joined, keyText, type Code, type Mention } from "./code.js";
 

@@ -1,7 +1,7 @@
 // Mutations in an export: those without a target go, and `--freeze` turns the others into their targets' own steps.
 import ts from "typescript";
-import { modifiersOf } from "../../src/modifiers/decorate.js";
-import type { Placement } from "../../src/modifiers/placement.js";
+import { modifiersOf } from "../../src/graph/protocol/decorate.js";
+import type { Placement } from "../../src/graph/protocol/placement.js";
 import { signatureOf } from "../../src/modules/signature.js";
 import { eager, joined, type Code } from "./code.js";
 import type { Declarations } from "./declarations.js";

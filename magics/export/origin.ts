@@ -1,8 +1,8 @@
 // A cell or a file as the export reads it: its top-level statements, and the names that each one uses.
 import ts from "typescript";
-import { analyse } from "../../src/script/analyse.js";
-import { hoistedNames, isTypeOnly, lexicalNames } from "../../src/script/declarations.js";
-import { parseLoosely } from "../../src/script/parse.js";
+import { analyse } from "../../src/compiler/analyse.js";
+import { hoistedNames, isTypeOnly, lexicalNames } from "../../src/compiler/declarations.js";
+import { parseLoosely } from "../../src/compiler/parse.js";
 import type { LiveModule } from "../flow/state.js";
 
 export interface Use {

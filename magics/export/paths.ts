@@ -1,7 +1,7 @@
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import ts from "typescript";
-import { findFile, isLocal } from "../../src/script/files.js";
-import { parseLoosely } from "../../src/script/parse.js";
+import { findFile, isLocal } from "../../src/compiler/files.js";
+import { parseLoosely } from "../../src/compiler/parse.js";
 import { statOf } from "./disk.js";
 import { descendants } from "./origin.js";
 

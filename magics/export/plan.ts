@@ -1,6 +1,6 @@
 // Decides what files an export has, and what goes into each.
 import ts from "typescript";
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import { FORMAT } from "../../src/modules/define.js";
 import { isInFlow } from "../flow/flow.js";
 import type { Session } from "../session.js";

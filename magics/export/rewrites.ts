@@ -1,7 +1,7 @@
 // Changes to a file's text on its way into a cell.
 import ts from "typescript";
-import { Edits } from "../../src/script/edits.js";
-import { parseLoosely } from "../../src/script/parse.js";
+import { Edits } from "../../src/compiler/edits.js";
+import { parseLoosely } from "../../src/compiler/parse.js";
 import { isStep } from "./linker.js";
 import { declaringIdentifiers, descendants, Origin, shorthandKey } from "./origin.js";
 import { isSpecifier, rebased } from "./paths.js";

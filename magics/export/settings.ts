@@ -1,6 +1,6 @@
 // The config, inputs and overrides with which the exported modules give the notebook's values.
-import { CellflowError } from "../../src/errors.js";
-import { digest } from "../../src/memory/digest.js";
+import { CellflowError } from "../../src/base/errors.js";
+import { digest } from "../../src/values/digest.js";
 import { eager, joined, keyText, type Code, type Name, type Piece } from "./code.js";
 import type { Declarations } from "./declarations.js";
 import { literalOf, NoLiteral } from "./literal.js";

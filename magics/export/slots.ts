@@ -1,7 +1,7 @@
 // The parameters that cells left without a type, and the types that the flow suggests for them.
 import ts from "typescript";
 import type { FlowNode } from "../../src/graph/node.js";
-import { definedFunctions } from "../../src/script/declarations.js";
+import { definedFunctions } from "../../src/compiler/declarations.js";
 import type { Session } from "../session.js";
 import type { Written } from "./functions.js";
 import { typeOfValue } from "./literal.js";

@@ -1,8 +1,8 @@
 // The last line of an exported file, which tells that cellflow wrote it and that nobody has edited it since.
 import ts from "typescript";
-import { sha256 } from "../../src/hash.js";
+import { sha256 } from "../../src/base/hash.js";
 import { TREE_LINE } from "../../src/index-map/comments.js";
-import { parseLoosely } from "../../src/script/parse.js";
+import { parseLoosely } from "../../src/compiler/parse.js";
 
 const STAMP = /^\/\/ Exported by cellflow( with its folder)?; checksum (\w+)[ \t\r]*$\n?/m;
 

@@ -1,12 +1,12 @@
 // A file as one module cell that gives the same values. Front ends take only one new cell at a time.
 import { basename, dirname, extname } from "node:path";
 import ts from "typescript";
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import * as modifiers from "../../src/modifiers/index.js";
 import { requireKnownFormat } from "../../src/modules/define.js";
-import { definedFunctions, modifiersOf } from "../../src/script/declarations.js";
-import { readSource } from "../../src/script/files.js";
-import { parse, refusingDeepNesting } from "../../src/script/parse.js";
+import { definedFunctions, modifiersOf } from "../../src/compiler/declarations.js";
+import { readSource } from "../../src/compiler/files.js";
+import { parse, refusingDeepNesting } from "../../src/compiler/parse.js";
 import { findModule } from "../flow/state.js";
 import type { Session } from "../session.js";
 import { argumentsOf, subjectOf } from "./functions.js";

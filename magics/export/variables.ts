@@ -1,12 +1,12 @@
 // What plain cells declared. A declaration is exported as it was written only if running it again, apart from
 // the notebook, gives the value that the variable has now.
 import ts from "typescript";
-import { digest } from "../../src/memory/digest.js";
-import { isolate } from "../../src/memory/isolate.js";
+import { digest } from "../../src/values/digest.js";
+import { isolate } from "../../src/values/isolate.js";
 import { isLazyFrame } from "../../src/polars/kinds.js";
-import { isTypeOnly, onlyDefines } from "../../src/script/declarations.js";
-import { Evaluator } from "../../src/script/evaluator.js";
-import { isWritten } from "../../src/script/tokens.js";
+import { isTypeOnly, onlyDefines } from "../../src/compiler/declarations.js";
+import { Evaluator } from "../scope/evaluator.js";
+import { isWritten } from "../../src/compiler/tokens.js";
 import type { Session } from "../session.js";
 import { declaringIdentifiers, Origin } from "./origin.js";
 

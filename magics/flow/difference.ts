@@ -1,7 +1,7 @@
 import type { Graph } from "../../src/graph/graph.js";
 import type { FlowNode } from "../../src/graph/node.js";
 import { valuesNotIn } from "../../src/graph/patched-map.js";
-import type { Fingerprints } from "../../src/memory/fingerprints.js";
+import type { Fingerprints } from "../../src/values/fingerprints.js";
 import { listed } from "../../src/render/text.js";
 import type { Flow } from "./flow.js";
 import { slotOf } from "./state.js";

@@ -1,12 +1,12 @@
 // A module's top-level code runs once, and what it made may rest on variables and files that change later.
 import { relative } from "node:path";
-import { changedFile, recordFileReads, type FileReads } from "../../src/memory/file-reads.js";
-import type { Fingerprints } from "../../src/memory/fingerprints.js";
-import { estimateBytes } from "../../src/memory/size.js";
+import { changedFile, recordFileReads, type FileReads } from "../../src/tracking/file-reads.js";
+import type { Fingerprints } from "../../src/values/fingerprints.js";
+import { estimateBytes } from "../../src/runtime/cache/size.js";
 import { MODULE_OF } from "../../src/modules/define.js";
 import type { FlowModule } from "../../src/modules/module.js";
-import type { Instance } from "../../src/script/instance.js";
-import type { Program } from "../../src/script/program.js";
+import type { Instance } from "../../src/compiler/instance.js";
+import type { Program } from "../../src/compiler/program.js";
 import type { Session } from "../session.js";
 import type { ModuleCell } from "./state.js";
 

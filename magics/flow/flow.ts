@@ -1,4 +1,4 @@
-import { CellflowError, didYouMean } from "../../src/errors.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import { buildGraph } from "../../src/graph/build.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { consumersOf } from "../../src/graph/queries.js";

@@ -1,4 +1,4 @@
-import { estimateBytes } from "../../src/memory/size.js";
+import { estimateBytes } from "../../src/runtime/cache/size.js";
 import { EMPTY_STATE, type FlowState } from "./state.js";
 
 export const MOST_CHANGES = 1000;

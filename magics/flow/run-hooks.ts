@@ -1,8 +1,8 @@
 // What a run shows in the notebook while it goes on.
 import { progressHooks } from "../../src/driver/progress.js";
-import type { NodeError } from "../../src/errors.js";
-import type { LifecycleHooks } from "../../src/execution/adapter.js";
-import { uniqueName } from "../../src/hash.js";
+import type { NodeError } from "../../src/base/errors.js";
+import type { LifecycleHooks } from "../../src/runtime/adapter.js";
+import { uniqueName } from "../../src/base/hash.js";
 import { DataValidationError, type CheckResult } from "../../src/modifiers/checks/result.js";
 import { noteBundle, progressBundle, titled } from "../../src/render/report.js";
 import { toBundle } from "../../src/render/value.js";

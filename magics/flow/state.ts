@@ -1,7 +1,7 @@
 // What the user has told the notebook, as an immutable value. All else is derived from it, so a change that
 // fails leaves no trace, and undoing is going back to an earlier value.
 import type { BuilderParts } from "../../src/driver/builder.js";
-import { CellflowError, didYouMean } from "../../src/errors.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import type { EvaluatedModule } from "./evaluated-module.js";
 
 export type SettingKind = "config" | "input" | "override";

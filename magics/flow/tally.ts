@@ -1,4 +1,4 @@
-import type { LifecycleHooks, NodeOutcome } from "../../src/execution/adapter.js";
+import type { LifecycleHooks, NodeOutcome } from "../../src/runtime/adapter.js";
 import type { FlowNode } from "../../src/graph/node.js";
 import { namedLists } from "./difference.js";
 

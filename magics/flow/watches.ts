@@ -1,5 +1,5 @@
-import { messageOf } from "../../src/errors.js";
-import { uniqueName } from "../../src/hash.js";
+import { messageOf } from "../../src/base/errors.js";
+import { uniqueName } from "../../src/base/hash.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import { noteBundle } from "../../src/render/report.js";
 import type { Session } from "../session.js";

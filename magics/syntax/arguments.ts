@@ -1,4 +1,4 @@
-import { CellflowError, didYouMean } from "../../src/errors.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import { spelled, type Magic } from "../magic.js";
 import { splitWords } from "./words.js";
 

@@ -1,6 +1,6 @@
 // Splits a cell into its magics and its TypeScript. Code keeps its line numbers.
-import { CellflowError } from "../../src/errors.js";
-import type * as Parser from "../../src/script/parse.js";
+import { CellflowError } from "../../src/base/errors.js";
+import type * as Parser from "../../src/compiler/parse.js";
 
 export interface MagicLine {
   readonly kind: "line" | "cell";
@@ -40,7 +40,7 @@ export async function parseCell(text: string, label: string, isMagic: IsMagic): 
     const before = code.slice(start, match.index);
     const end = match.index + whole.length;
     if (!ONLY_COMMENTS.test(before)) {
-      parser ??= await import("../../src/script/parse.js");
+      parser ??= await import("../../src/compiler/parse.js");
       const { isComplete, isTerminated, closer } = parser.endOfCode(before);
       const distance = closer ? code.slice(match.index).search(closer) : 0;
       insideUntil = distance < 0 ? Infinity : match.index + distance;

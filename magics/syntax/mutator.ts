@@ -1,11 +1,17 @@
 // The module that a `%%mutate` cell is short for. Its head goes on the magic's line, so the others keep their numbers.
 import ts from "typescript";
-import { CellflowError } from "../../src/errors.js";
-import { analyse } from "../../src/script/analyse.js";
-import { hoistedNames, lexicalNames } from "../../src/script/declarations.js";
-import { Edits } from "../../src/script/edits.js";
-import { errorAt, parse, parseLoosely, refusingDeepNesting, syntaxErrorsOf } from "../../src/script/parse.js";
-import { rememberSource } from "../../src/script/sources.js";
+import { CellflowError } from "../../src/base/errors.js";
+import { analyse } from "../../src/compiler/analyse.js";
+import { hoistedNames, lexicalNames } from "../../src/compiler/declarations.js";
+import { Edits } from "../../src/compiler/edits.js";
+import {
+  errorAt,
+  parse,
+  parseLoosely,
+  refusingDeepNesting,
+  syntaxErrorsOf,
+} from "../../src/compiler/parse.js";
+import { rememberSource } from "../../src/compiler/sources.js";
 
 export interface Mutator {
   /** The cell, with the magic's line left blank. */

@@ -1,6 +1,6 @@
-import { CellflowError, didYouMean, messageOf } from "../../src/errors.js";
-import { isolate } from "../../src/memory/isolate.js";
-import { isPlainObject } from "../../src/plain-object.js";
+import { CellflowError, didYouMean, messageOf } from "../../src/base/errors.js";
+import { isolate } from "../../src/values/isolate.js";
+import { isPlainObject } from "../../src/base/plain-object.js";
 import { evaluateExpression } from "../plain-cell.js";
 import type { Session } from "../session.js";
 import { isIdentifier, isQuoted, unquote } from "./words.js";

@@ -1,7 +1,7 @@
-import { CellflowError } from "../../src/errors.js";
+import { CellflowError } from "../../src/base/errors.js";
 import { toBundle } from "../../src/render/value.js";
-import { Evaluator } from "../../src/script/evaluator.js";
-import { describeError } from "../../src/script/traceback.js";
+import { Evaluator } from "../scope/evaluator.js";
+import { describeError } from "../../src/compiler/traceback.js";
 import { createDisplay } from "../display.js";
 import { Notebook } from "../notebook.js";
 import { isIdentifier } from "../syntax/words.js";

@@ -1,4 +1,4 @@
-import { messageOf } from "../../src/errors.js";
+import { messageOf } from "../../src/base/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import type { DisplayOptions } from "../host.js";
 

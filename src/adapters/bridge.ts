@@ -3,7 +3,7 @@ import { spawn, type ChildProcess } from "node:child_process";
 import { rm } from "node:fs/promises";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { AdapterOptions } from "./engine.js";
 import { pythonFor, type PythonEngine } from "./environments.js";
 import { encodeMessage, messageReader } from "./frames.js";

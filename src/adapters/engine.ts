@@ -1,4 +1,4 @@
-import type { GraphAdapter, RunContext } from "../execution/adapter.js";
+import type { GraphAdapter, RunContext } from "../runtime/adapter.js";
 import type { FlowNode } from "../graph/node.js";
 
 export interface AdapterOptions {

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 
 /** What pip installs. The lower bounds are the versions that the tests run on. */
 export const REQUIREMENTS = {

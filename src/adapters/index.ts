@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
-import { CellflowError } from "../errors.js";
-import type { GraphAdapter } from "../execution/adapter.js";
-import { describe, expectOptions, unknownName } from "../modifiers/arguments.js";
+import { CellflowError } from "../base/errors.js";
+import type { GraphAdapter } from "../runtime/adapter.js";
+import { describe, expectOptions, unknownName } from "../graph/protocol/arguments.js";
 import type { AdapterOptions, Engine, StartEngine } from "./engine.js";
 
 export type { AdapterOptions } from "./engine.js";

@@ -1,14 +1,14 @@
 // The driver's half of a task: what every engine does before a node leaves and after it has run.
-import { CellflowError } from "../errors.js";
-import { RemoteValue, type RunContext } from "../execution/adapter.js";
-import { isAlias } from "../execution/plan.js";
+import { CellflowError } from "../base/errors.js";
+import { RemoteValue, type RunContext } from "../runtime/adapter.js";
+import { isAlias } from "../runtime/plan.js";
 import type { FlowNode } from "../graph/node.js";
-import { shortHash } from "../hash.js";
-import { isolate } from "../memory/isolate.js";
+import { shortHash } from "../base/hash.js";
+import { isolate } from "../values/isolate.js";
 import { VERSION, type Argument, type Bundle, type LivePrint, type Report, type Task } from "./task.js";
-import { pack } from "./travel/pack.js";
-import { CannotTravel, Tokens } from "./travel/parts.js";
-import { unpack } from "./travel/unpack.js";
+import { pack } from "./serialize/pack.js";
+import { Unserializable, Tokens } from "./serialize/parts.js";
+import { unpack } from "./serialize/unpack.js";
 
 interface Shipment {
   readonly bundle: Bundle;
@@ -37,7 +37,7 @@ async function ship(nodesLeft: RunContext["nodesLeft"]): Promise<Shipment> {
 }
 
 function explainCode(error: unknown): unknown {
-  if (!(error instanceof CannotTravel)) return error;
+  if (!(error instanceof Unserializable)) return error;
   return new CellflowError(
     `Its code cannot travel to a worker, because of ${error.message}. Make that inside the function, or as one top-level const of a module cell or of a file that loadModule reads: each worker then makes its own.`,
   );
@@ -49,7 +49,8 @@ export async function bundleFor(node: FlowNode, { nodesLeft }: RunContext): Prom
   const { bundle, refusals } = await shipments.get(nodesLeft)!;
   if (!refusals.has(node)) return bundle;
   const refusal = refusals.get(node);
-  if (refusal instanceof CannotTravel && (refusal.isNotebooks || node.role === "check")) return undefined;
+  if (refusal instanceof Unserializable && (refusal.belongsToNotebook || node.role === "check"))
+    return undefined;
   throw explainCode(refusal);
 }
 
@@ -91,7 +92,7 @@ export async function prepareTask(
     try {
       args.push(await place(value));
     } catch (error) {
-      if (!(error instanceof CannotTravel)) throw error;
+      if (!(error instanceof Unserializable)) throw error;
       throw new CellflowError(
         `"${node.dependencies[index]?.name}" cannot travel to a worker, because of ${error.message}. Pass data, and make such a thing in the function that uses it.`,
       );

@@ -1,5 +1,5 @@
 import type { Series } from "nodejs-polars";
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import { polars } from "../polars/load.js";
 import { type Chart, chart } from "../render/chart/index.js";
 import { jsonValues } from "../render/chart/data.js";

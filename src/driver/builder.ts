@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
-import { CellflowError, throwProblems } from "../errors.js";
-import type { GraphAdapter, LifecycleHooks } from "../execution/adapter.js";
+import { CellflowError, throwProblems } from "../base/errors.js";
+import type { GraphAdapter, LifecycleHooks } from "../runtime/adapter.js";
 import { buildGraph } from "../graph/build.js";
 import type { Config } from "../graph/graph.js";
-import { DEFAULT_CACHE_DIRECTORY, DiskCache } from "../memory/disk-cache.js";
-import { Memory } from "../memory/memory.js";
-import { describe, expectFunction, expectObject } from "../modifiers/arguments.js";
+import { DEFAULT_CACHE_DIRECTORY, DiskCache } from "../runtime/cache/disk-cache.js";
+import { Memory } from "../runtime/cache/memory.js";
+import { describe, expectFunction, expectObject } from "../graph/protocol/arguments.js";
 import { defineModule, toModule, type TypedModule } from "../modules/define.js";
 import type { AnyFunction, FlowModule } from "../modules/module.js";
 import { refuseRenamedParameters } from "../modules/renaming.js";

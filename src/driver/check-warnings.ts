@@ -1,4 +1,4 @@
-import type { LifecycleHooks } from "../execution/adapter.js";
+import type { LifecycleHooks } from "../runtime/adapter.js";
 import type { CheckResult } from "../modifiers/checks/result.js";
 
 /** Tells of failed checks that let their value through. The others speak for themselves, as errors. */

@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { checkDurableOptions, DURABLE_OPTIONS, type DurableOptions } from "../durable/options.js";
-import { CellflowError } from "../errors.js";
-import { execute, type RunRequest } from "../execution/execute.js";
-import { planRun } from "../execution/plan.js";
+import { CellflowError } from "../base/errors.js";
+import { execute, type RunRequest } from "../runtime/execute.js";
+import { planRun } from "../runtime/plan.js";
 import type { Graph, NodeStatus } from "../graph/graph.js";
 import { consumersOf, downstreamOf, pathBetween, upstreamOf } from "../graph/queries.js";
 import { writeAtomically } from "../io/atomic.js";
-import { describe, expectObject, unknownName } from "../modifiers/arguments.js";
+import { describe, expectObject, unknownName } from "../graph/protocol/arguments.js";
 import { DISPLAY, type MimeBundle } from "../render/bundle.js";
 import type { Drawing, GraphOptions } from "../render/graph/index.js";
 import { materialize, type Materialization, type Materialized } from "./materialize.js";

@@ -1,4 +1,4 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { Graph } from "../graph/graph.js";
 import { upstreamOf } from "../graph/queries.js";
 import type { FilePath } from "../io/file.js";

@@ -1,4 +1,4 @@
-import type { LifecycleHooks } from "../execution/adapter.js";
+import type { LifecycleHooks } from "../runtime/adapter.js";
 
 export interface Progress {
   /** Nodes that have finished. A node inside a fan-out counts once, at its first item. */

@@ -1,12 +1,12 @@
 import { inspect } from "node:util";
-import { describeLocation, throwProblems } from "../errors.js";
-import type { GraphAdapter } from "../execution/adapter.js";
-import { requestProblems, type RunRequest } from "../execution/plan.js";
+import { describeLocation, throwProblems } from "../base/errors.js";
+import type { GraphAdapter } from "../runtime/adapter.js";
+import { requestProblems, type RunRequest } from "../runtime/plan.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
 import { upstreamOf } from "../graph/queries.js";
 import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../polars/kinds.js";
-import { acceptsType, acceptsValue, typesOverlap } from "./declared-types.js";
+import { acceptsType, acceptsValue, typesOverlap } from "../graph/declared-types.js";
 
 /** For each name that no node gives, the types that it is declared with, and by whom. */
 type Declarations = Map<string, Map<string, FlowNode[]>>;

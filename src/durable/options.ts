@@ -1,5 +1,5 @@
-import { CellflowError } from "../errors.js";
-import { describe } from "../modifiers/arguments.js";
+import { CellflowError } from "../base/errors.js";
+import { describe } from "../graph/protocol/arguments.js";
 
 export const DEFAULT_RUNS_DIRECTORY = ".cellflow/runs";
 export const DURABLE_OPTIONS = ["runId", "retries", "runsDirectory"];

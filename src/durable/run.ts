@@ -3,15 +3,15 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fetched } from "../adapters/shipping.js";
-import { messageOf } from "../errors.js";
-import { RemoteValue, wrappedAdapters, type GraphAdapter, type RunContext } from "../execution/adapter.js";
-import { itemsOf } from "../execution/fan-out.js";
+import { messageOf } from "../base/errors.js";
+import { RemoteValue, wrappedAdapters, type GraphAdapter, type RunContext } from "../runtime/adapter.js";
+import { itemsOf } from "../runtime/fan-out.js";
 import type { FlowNode } from "../graph/node.js";
-import { shortHash } from "../hash.js";
-import { DiskCache } from "../memory/disk-cache.js";
-import { LostValue } from "../memory/entry.js";
-import { changedFile, recordFileReads, type FileReads } from "../memory/file-reads.js";
-import { isolate } from "../memory/isolate.js";
+import { shortHash } from "../base/hash.js";
+import { DiskCache } from "../runtime/cache/disk-cache.js";
+import { LostValue } from "../runtime/cache/entry.js";
+import { changedFile, recordFileReads, type FileReads } from "../tracking/file-reads.js";
+import { isolate } from "../values/isolate.js";
 import { DEFAULT_RUNS_DIRECTORY, type DurableOptions } from "./options.js";
 import { codeVersions, ValueVersions } from "./versions.js";
 

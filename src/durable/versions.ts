@@ -1,12 +1,12 @@
 // Names for code and values that are the same in every process, and differ whenever the thing does.
 import type { DataFrame } from "nodejs-polars";
-import { pack } from "../adapters/travel/pack.js";
+import { pack } from "../adapters/serialize/pack.js";
 import type { FlowNode } from "../graph/node.js";
-import { shortHash } from "../hash.js";
-import { digest } from "../memory/digest.js";
-import { Fingerprints } from "../memory/fingerprints.js";
-import { copyDeep } from "../memory/isolate.js";
-import type { Shape } from "../memory/shape.js";
+import { shortHash } from "../base/hash.js";
+import { digest } from "../values/digest.js";
+import { Fingerprints } from "../values/fingerprints.js";
+import { copyDeep } from "../values/isolate.js";
+import type { Shape } from "../values/shape.js";
 import { nativeOf } from "../polars/native.js";
 
 const packedHash = (value: unknown): Promise<string | undefined> =>

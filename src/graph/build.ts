@@ -1,4 +1,4 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { FlowModule } from "../modules/module.js";
 import { refuseCycles } from "./cycles.js";
 import { definitionsOf, type Definition } from "./definitions.js";

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { isolate } from "../memory/isolate.js";
+import { isolate } from "../values/isolate.js";
 import type { Config } from "./graph.js";
 
 const settingOf = (config: Config, key: string): unknown =>

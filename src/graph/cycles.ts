@@ -1,4 +1,4 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { FlowNode } from "./node.js";
 import { valuesNotIn } from "./patched-map.js";
 

@@ -1,6 +1,6 @@
 // What each module yields under a config. Modules are immutable, so this is kept until config that it read changes.
-import { modifierRevision, modifiersOf } from "../modifiers/decorate.js";
-import type { NodeModifier, SingleModifier, Subject } from "../modifiers/modifier.js";
+import { modifierRevision, modifiersOf } from "./protocol/decorate.js";
+import type { NodeModifier, SingleModifier, Subject } from "./protocol/modifier.js";
 import { POWER_USER_KEYS } from "../modifiers/resolve.js";
 import type { AnyFunction, FlowModule, ModuleFunction } from "../modules/module.js";
 import { signatureOf } from "../modules/signature.js";

@@ -1,5 +1,5 @@
-import { CellflowError } from "../errors.js";
-import type { ModifierContext, Subject } from "../modifiers/modifier.js";
+import { CellflowError } from "../base/errors.js";
+import type { ModifierContext, Subject } from "./protocol/modifier.js";
 import { callWith } from "../modules/signature.js";
 import type { Dependency, FlowNode, Tags } from "./node.js";
 

@@ -1,4 +1,4 @@
-import type { Location } from "../errors.js";
+import type { Location } from "../base/errors.js";
 import type { FlowModule } from "../modules/module.js";
 import type { FlowNode } from "./node.js";
 

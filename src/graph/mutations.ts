@@ -1,8 +1,8 @@
 // Finds the nodes that each mutator targets, and makes their functions' nodes again with the mutations in.
 import { isDeepStrictEqual } from "node:util";
-import { CellflowError, didYouMean } from "../errors.js";
-import { unknownName } from "../modifiers/arguments.js";
-import { misuseError } from "../modifiers/decorate.js";
+import { CellflowError, didYouMean } from "../base/errors.js";
+import { unknownName } from "./protocol/arguments.js";
+import { misuseError } from "./protocol/decorate.js";
 import { signatureOf } from "../modules/signature.js";
 import type { Definition } from "./definitions.js";
 import type { Mutation } from "./graph.js";

@@ -1,9 +1,9 @@
-import { CellflowError } from "../errors.js";
-import { holds } from "../modifiers/conditions.js";
-import { misuseError } from "../modifiers/decorate.js";
-import type { ModifierContext, MutateModifier, NodeModifier, Subject } from "../modifiers/modifier.js";
-import type { Placement } from "../modifiers/placement.js";
-import { appendStep, numbered, pipeNamespace, prepareStep, type PreparedStep } from "../modifiers/steps.js";
+import { CellflowError } from "../base/errors.js";
+import { holds } from "./protocol/conditions.js";
+import { misuseError } from "./protocol/decorate.js";
+import type { ModifierContext, MutateModifier, NodeModifier, Subject } from "./protocol/modifier.js";
+import type { Placement } from "./protocol/placement.js";
+import { appendStep, numbered, pipeNamespace, prepareStep, type PreparedStep } from "./protocol/steps.js";
 import type { FlowNode } from "./node.js";
 import { runPipeline } from "./pipeline.js";
 

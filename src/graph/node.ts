@@ -1,4 +1,4 @@
-import type { Location } from "../errors.js";
+import type { Location } from "../base/errors.js";
 
 /** An edge: one value that a node needs. */
 export interface Dependency {

@@ -1,4 +1,4 @@
-import { CellflowError, describeLocation } from "../errors.js";
+import { CellflowError, describeLocation } from "../base/errors.js";
 import type { AnyFunction } from "../modules/module.js";
 import type { Definition } from "./definitions.js";
 import type { Shadowing } from "./graph.js";

@@ -1,15 +1,15 @@
 // From a function to its nodes: create → inject → expand → transform → decorate. See resolve.ts for the stage before.
-import { CellflowError } from "../errors.js";
-import { unknownName } from "../modifiers/arguments.js";
-import { bind } from "../modifiers/bind.js";
-import { misuseError } from "../modifiers/decorate.js";
+import { CellflowError } from "../base/errors.js";
+import { unknownName } from "./protocol/arguments.js";
+import { bind } from "./protocol/bind.js";
+import { misuseError } from "./protocol/decorate.js";
 import {
   NODE_STAGES,
   type ModifierContext,
   type NodeModifier,
   type Replacement,
   type Subject,
-} from "../modifiers/modifier.js";
+} from "./protocol/modifier.js";
 import { moduleTags, needs } from "./function-node.js";
 import type { FlowNode } from "./node.js";
 

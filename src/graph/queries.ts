@@ -1,4 +1,4 @@
-import { CellflowError, didYouMean } from "../errors.js";
+import { CellflowError, didYouMean } from "../base/errors.js";
 import type { Graph } from "./graph.js";
 import { consumersOf } from "./groups.js";
 import type { FlowNode } from "./node.js";

@@ -1,13 +1,13 @@
 // The pipeline's first stage: given config, is a function in, under which name, and with which modifiers?
-import { CellflowError } from "../errors.js";
-import { flatten, misuseError } from "../modifiers/decorate.js";
+import { CellflowError } from "../base/errors.js";
+import { flatten, misuseError } from "./protocol/decorate.js";
 import type {
   MutateModifier,
   NodeModifier,
   ResolveModifier,
   SingleModifier,
   Subject,
-} from "../modifiers/modifier.js";
+} from "./protocol/modifier.js";
 import type { Signature } from "../modules/module.js";
 
 export interface Resolution {

@@ -1,4 +1,4 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 
 /** A node takes about a kilobyte, so several million would end the process for lack of heap. */
 const MAX_NODES = 500_000;

@@ -1,6 +1,6 @@
 // Puts a tree into the doc comment at the top of an index file, and touches nothing else in it.
-import { CellflowError } from "../errors.js";
-import { parse } from "../script/parse.js";
+import { CellflowError } from "../base/errors.js";
+import { parse } from "../compiler/parse.js";
 import { summaryOf, topComments, TREE_LINE } from "./comments.js";
 
 export interface Mapped {

@@ -1,12 +1,12 @@
 // A map of a folder of modules, kept in the doc comment at the top of its index.ts. Loads the compiler.
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import { writeAtomically } from "../io/atomic.js";
 import { contentsOf } from "../modules/folder.js";
 import { oneLine } from "../render/text.js";
-import { readSource } from "../script/files.js";
-import { parse } from "../script/parse.js";
+import { readSource } from "../compiler/files.js";
+import { parse } from "../compiler/parse.js";
 import { withMap, type Mapped } from "./index-file.js";
 import { outlineOf } from "./outline.js";
 

@@ -1,7 +1,7 @@
 // What a map says about one file.
 import ts from "typescript";
-import { definedFunctions, hasModifier, boundNames, modifiersOf } from "../script/declarations.js";
-import { locationAt } from "../script/parse.js";
+import { definedFunctions, hasModifier, boundNames, modifiersOf } from "../compiler/declarations.js";
+import { locationAt } from "../compiler/parse.js";
 import { summaryOf, topComments } from "./comments.js";
 
 export interface Definition {

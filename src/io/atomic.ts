@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { CellflowError, messageOf } from "../errors.js";
-import { uniqueName } from "../hash.js";
+import { CellflowError, messageOf } from "../base/errors.js";
+import { uniqueName } from "../base/hash.js";
 import { absolutePath, type FilePath } from "./file.js";
 
 /** Has `write` fill a draft beside `path`, which then takes its place: a reader never sees half a file. */

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import type { DataFrame, LazyDataFrame } from "nodejs-polars";
-import { messageOf } from "../errors.js";
+import { messageOf } from "../base/errors.js";
 import { polars } from "../polars/load.js";
 import type { InputFile } from "./file.js";
 import type { ReadOptions } from "./options.js";

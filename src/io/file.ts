@@ -2,8 +2,8 @@ import { closeSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { CellflowError, didYouMean, messageOf } from "../errors.js";
-import { noteFileRead } from "../memory/file-reads.js";
+import { CellflowError, didYouMean, messageOf } from "../base/errors.js";
+import { noteFileRead } from "../tracking/file-reads.js";
 
 export type FilePath = string | URL;
 

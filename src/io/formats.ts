@@ -1,8 +1,8 @@
 // The table of formats. Readers and writers load at their first use, to keep the library quick to import.
 import { statSync } from "node:fs";
-import { CellflowError } from "../errors.js";
-import { noteFileRead } from "../memory/file-reads.js";
-import { expectObject, unknownName } from "../modifiers/arguments.js";
+import { CellflowError } from "../base/errors.js";
+import { noteFileRead } from "../tracking/file-reads.js";
+import { expectObject, unknownName } from "../graph/protocol/arguments.js";
 import { writeAtomically } from "./atomic.js";
 import { absolutePath, InputFile, type FilePath } from "./file.js";
 import { checkOptions, CSV_RULES, CSV_WRITE_RULES, JSON_RULES, READ_RULES } from "./options.js";

@@ -1,12 +1,17 @@
-import { acceptsType } from "../driver/declared-types.js";
-import { CellflowError } from "../errors.js";
+import { acceptsType } from "../graph/declared-types.js";
+import { CellflowError } from "../base/errors.js";
 import type { FlowNode } from "../graph/node.js";
-import { uniqueName } from "../hash.js";
-import { describe, expectName, expectObject, unknownName } from "../modifiers/arguments.js";
-import { parametersOf } from "../modifiers/bind.js";
-import { isBinding, source, toBindings, type Binding } from "../modifiers/bindings.js";
-import { orMisuse, type Modifier, type ModifierContext, type NodeFields } from "../modifiers/modifier.js";
-import { isPlainObject } from "../plain-object.js";
+import { uniqueName } from "../base/hash.js";
+import { describe, expectName, expectObject, unknownName } from "../graph/protocol/arguments.js";
+import { parametersOf } from "../graph/protocol/bind.js";
+import { isBinding, source, toBindings, type Binding } from "../graph/protocol/bindings.js";
+import {
+  orMisuse,
+  type Modifier,
+  type ModifierContext,
+  type NodeFields,
+} from "../graph/protocol/modifier.js";
+import { isPlainObject } from "../base/plain-object.js";
 import { absolutePath, type FilePath } from "./file.js";
 import { describeFile, FORMATS, load, rulesOf, save, type Format } from "./formats.js";
 import { checkOptions, type OptionRules } from "./options.js";

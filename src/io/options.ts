@@ -1,4 +1,4 @@
-import { CellflowError, didYouMean } from "../errors.js";
+import { CellflowError, didYouMean } from "../base/errors.js";
 
 export type ColumnType = "text" | "number" | "integer" | "boolean" | "date";
 export type DateOrder = "dmy" | "mdy" | "ymd";

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { readFile } from "node:fs/promises";
 import { gunzipSync } from "node:zlib";
-import { messageOf } from "../errors.js";
+import { messageOf } from "../base/errors.js";
 import { quoted, type InputFile } from "./file.js";
 
 const BYTE_ORDER_MARKS = [

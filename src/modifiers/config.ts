@@ -1,8 +1,8 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { Config } from "../graph/graph.js";
-import { expectFunction, expectName, expectOptions } from "./arguments.js";
-import { holds, toCondition, type ConditionKind, type ConfigLists } from "./conditions.js";
-import { orMisuse, type Modifier, type ResolveModifier, type Untyped } from "./modifier.js";
+import { expectFunction, expectName, expectOptions } from "../graph/protocol/arguments.js";
+import { holds, toCondition, type ConditionKind, type ConfigLists } from "../graph/protocol/conditions.js";
+import { orMisuse, type Modifier, type ResolveModifier, type Untyped } from "../graph/protocol/modifier.js";
 
 export interface VariantOptions {
   /** The node's name. The default is the function's, up to its last `__`. */

@@ -1,6 +1,6 @@
 import type { FlowModule } from "../modules/module.js";
-import { isSameSetting } from "./conditions.js";
-import { modifiersOf } from "./decorate.js";
+import { isSameSetting } from "../graph/protocol/conditions.js";
+import { modifiersOf } from "../graph/protocol/decorate.js";
 
 /** The config keys that the modules' variants, steps and mutations ask about, each with the values that they name. */
 export function declaredConfig(modules: readonly FlowModule[]): Map<string, unknown[]> {

@@ -1,14 +1,21 @@
 // Modifiers that supply the body of an empty function.
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import { needs } from "../graph/function-node.js";
-import { isolate } from "../memory/isolate.js";
+import { isolate } from "../values/isolate.js";
 import type { Signature } from "../modules/module.js";
 import { renamingAmong } from "../modules/renaming.js";
 import { callWith, signatureOf } from "../modules/signature.js";
-import { describe, expectFunction, expectName, expectObject, quoted, unknownName } from "./arguments.js";
-import { requireConfig } from "./bind.js";
+import {
+  describe,
+  expectFunction,
+  expectName,
+  expectObject,
+  quoted,
+  unknownName,
+} from "../graph/protocol/arguments.js";
+import { requireConfig } from "../graph/protocol/bind.js";
 import { literalDefaults } from "./literal-defaults.js";
-import { orMisuse, type Callback, type Modifier } from "./modifier.js";
+import { orMisuse, type Callback, type Modifier } from "../graph/protocol/modifier.js";
 
 /** Made from a config value. It says which nodes it needs, and gets their values by name. */
 export interface DynamicTransform {

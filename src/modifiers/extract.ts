@@ -1,13 +1,20 @@
 import type { DataFrame, LazyDataFrame } from "nodejs-polars";
-import { CellflowError, didYouMean } from "../errors.js";
+import { CellflowError, didYouMean } from "../base/errors.js";
 import type { FlowNode } from "../graph/node.js";
-import { isolate } from "../memory/isolate.js";
+import { isolate } from "../values/isolate.js";
 import { isDataFrame, isLazyFrame } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
 import { columnNames } from "../polars/native.js";
-import { describe, expectName, expectNames, expectOptions, quoted, splitOptions } from "./arguments.js";
-import type { Bindings } from "./bindings.js";
-import { orMisuse, type Modifier, type ModifierContext } from "./modifier.js";
+import {
+  describe,
+  expectName,
+  expectNames,
+  expectOptions,
+  quoted,
+  splitOptions,
+} from "../graph/protocol/arguments.js";
+import type { Bindings } from "../graph/protocol/bindings.js";
+import { orMisuse, type Modifier, type ModifierContext } from "../graph/protocol/modifier.js";
 import { multiply } from "./parameterize.js";
 
 export interface ExtractOptions {

@@ -1,6 +1,6 @@
-import { CellflowError } from "../errors.js";
-import { describe, expectName, expectOptions, unknownName } from "./arguments.js";
-import { orMisuse, type Modifier } from "./modifier.js";
+import { CellflowError } from "../base/errors.js";
+import { describe, expectName, expectOptions, unknownName } from "../graph/protocol/arguments.js";
+import { orMisuse, type Modifier } from "../graph/protocol/modifier.js";
 
 /** The function returns an iterable, and what depends on it runs once per item, `concurrency` at a time. */
 export function parallelizable(options: { readonly concurrency?: number } = {}): Modifier {

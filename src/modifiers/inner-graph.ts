@@ -1,12 +1,12 @@
 // A dataflow inside a function's namespace, as subdag and withColumns make.
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { FlowNode } from "../graph/node.js";
 import { isModule, toModule } from "../modules/define.js";
 import type { AnyFunction, FlowModule } from "../modules/module.js";
 import { signatureOf } from "../modules/signature.js";
-import { isPlainObject } from "../plain-object.js";
-import { describe } from "./arguments.js";
-import type { ModifierContext } from "./modifier.js";
+import { isPlainObject } from "../base/plain-object.js";
+import { describe } from "../graph/protocol/arguments.js";
+import type { ModifierContext } from "../graph/protocol/modifier.js";
 
 /** A module, an object of functions, or a single function. */
 export type InnerSource = object | AnyFunction;

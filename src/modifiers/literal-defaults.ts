@@ -1,6 +1,6 @@
 // An empty function cannot be asked for its parameters' defaults, so `does` reads them from its text.
 import type * as Acorn from "acorn";
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { AnyFunction, Signature } from "../modules/module.js";
 import { parseFunction } from "../modules/signature-text.js";
 

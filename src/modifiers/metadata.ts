@@ -1,8 +1,14 @@
 // Modifiers that say something about nodes, and leave their values alone.
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { CacheBehavior, FlowNode, Tags } from "../graph/node.js";
-import { describe, expectNames, expectObject, expectOptions, unknownName } from "./arguments.js";
-import { orMisuse, type Modifier, type NodeModifier } from "./modifier.js";
+import {
+  describe,
+  expectNames,
+  expectObject,
+  expectOptions,
+  unknownName,
+} from "../graph/protocol/arguments.js";
+import { orMisuse, type Modifier, type NodeModifier } from "../graph/protocol/modifier.js";
 
 export interface TargetOptions {
   /** Which of the function's nodes: names, or `"*"` for all. The default is its outputs. */

@@ -1,10 +1,10 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { AnyFunction } from "../modules/module.js";
-import { isPlainObject } from "../plain-object.js";
-import { describe } from "./arguments.js";
-import { declaredBy } from "./conditions.js";
-import { orMisuse, type Modifier } from "./modifier.js";
-import { placementOf, Step, type StepArguments } from "./placement.js";
+import { isPlainObject } from "../base/plain-object.js";
+import { describe } from "../graph/protocol/arguments.js";
+import { declaredBy } from "../graph/protocol/conditions.js";
+import { orMisuse, type Modifier } from "../graph/protocol/modifier.js";
+import { placementOf, Step, type StepArguments } from "../graph/protocol/placement.js";
 
 /** A node's name, which covers every config variant, or a function. */
 export type MutationTarget = string | AnyFunction;

@@ -1,10 +1,15 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { FlowNode } from "../graph/node.js";
 import { refuseTooManyNodes } from "../graph/size-limit.js";
-import { describe, expectName, expectObject } from "./arguments.js";
-import { bindingOf, parametersOf } from "./bind.js";
-import { source, value, type Binding, type Bindings } from "./bindings.js";
-import { orMisuse, type Modifier, type ModifierContext, type NodeModifier } from "./modifier.js";
+import { describe, expectName, expectObject } from "../graph/protocol/arguments.js";
+import { bindingOf, parametersOf } from "../graph/protocol/bind.js";
+import { source, value, type Binding, type Bindings } from "../graph/protocol/bindings.js";
+import {
+  orMisuse,
+  type Modifier,
+  type ModifierContext,
+  type NodeModifier,
+} from "../graph/protocol/modifier.js";
 
 /** The bindings of one generated node, alone or with its documentation. */
 export type Parameterization = Bindings | readonly [bindings: Bindings, doc: string];

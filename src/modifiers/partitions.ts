@@ -1,14 +1,14 @@
 // Marks that say which rows a function has to see together, so that an engine may split the rest.
 import type { DataFrame, Series } from "nodejs-polars";
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import { needs } from "../graph/function-node.js";
 import type { FlowNode } from "../graph/node.js";
-import { isolate } from "../memory/isolate.js";
+import { isolate } from "../values/isolate.js";
 import { isDataFrame, isSeries } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
 import { columnNames, heightOf } from "../polars/native.js";
-import { describe, expectNames } from "./arguments.js";
-import { orMisuse, type Modifier } from "./modifier.js";
+import { describe, expectNames } from "../graph/protocol/arguments.js";
+import { orMisuse, type Modifier } from "../graph/protocol/modifier.js";
 
 /** The keys that a function's rows are grouped by. A row-wise function has none. */
 export interface Partitioning {

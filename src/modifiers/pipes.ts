@@ -1,18 +1,25 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { FlowNode } from "../graph/node.js";
 import type { AnyFunction } from "../modules/module.js";
 import { signatureOf } from "../modules/signature.js";
-import { describe, expectFunction, expectName, expectNames, splitOptions, unknownName } from "./arguments.js";
-import { bindingOf, parametersOf } from "./bind.js";
-import { source } from "./bindings.js";
-import { declaredBy, holds } from "./conditions.js";
+import {
+  describe,
+  expectFunction,
+  expectName,
+  expectNames,
+  splitOptions,
+  unknownName,
+} from "../graph/protocol/arguments.js";
+import { bindingOf, parametersOf } from "../graph/protocol/bind.js";
+import { source } from "../graph/protocol/bindings.js";
+import { declaredBy, holds } from "../graph/protocol/conditions.js";
 import {
   orMisuse,
   type Callback,
   type Modifier,
   type ModifierContext,
   type NodeModifier,
-} from "./modifier.js";
+} from "../graph/protocol/modifier.js";
 import {
   expectNamespace,
   placementOf,
@@ -20,7 +27,7 @@ import {
   type Namespace,
   type Placement,
   type StepArguments,
-} from "./placement.js";
+} from "../graph/protocol/placement.js";
 import {
   appendStep,
   numbered,
@@ -28,7 +35,7 @@ import {
   prepareStep,
   setPipeNamespace,
   type PreparedStep,
-} from "./steps.js";
+} from "../graph/protocol/steps.js";
 
 export interface PipeInputOptions {
   readonly namespace?: Namespace;

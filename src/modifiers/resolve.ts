@@ -1,8 +1,8 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import { signatureOf } from "../modules/signature.js";
-import { expectFunction } from "./arguments.js";
-import { requireConfig } from "./bind.js";
-import { orMisuse, type Modifier, type Untyped } from "./modifier.js";
+import { expectFunction } from "../graph/protocol/arguments.js";
+import { requireConfig } from "../graph/protocol/bind.js";
+import { orMisuse, type Modifier, type Untyped } from "../graph/protocol/modifier.js";
 
 /** The config keys that allow `resolve`. They choose nothing, so nodes do not list them. */
 export const POWER_USER_KEYS = ["enablePowerUserMode", "hamilton.enable_power_user_mode"];

@@ -1,15 +1,20 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import { buildGraph } from "../graph/build.js";
 import { passOn } from "../graph/function-node.js";
 import type { Config } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
 import type { FlowModule } from "../modules/module.js";
-import { expectName, expectObject, expectOptions } from "./arguments.js";
-import { requireConfig } from "./bind.js";
-import { isBinding, source, toBindings, type Bindings } from "./bindings.js";
+import { expectName, expectObject, expectOptions } from "../graph/protocol/arguments.js";
+import { requireConfig } from "../graph/protocol/bind.js";
+import { isBinding, source, toBindings, type Bindings } from "../graph/protocol/bindings.js";
 import { declaredConfig } from "./declared-config.js";
 import { intoNamespace, splitSources, type InnerSource } from "./inner-graph.js";
-import { orMisuse, type Modifier, type ModifierContext, type NodeModifier } from "./modifier.js";
+import {
+  orMisuse,
+  type Modifier,
+  type ModifierContext,
+  type NodeModifier,
+} from "../graph/protocol/modifier.js";
 
 export interface SubdagSettings {
   /** What the inner nodes get for these names. Any other name that they need comes from the outer dataflow. */

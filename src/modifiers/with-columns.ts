@@ -1,18 +1,24 @@
 import type { Expr } from "nodejs-polars";
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import { buildGraph } from "../graph/build.js";
 import { passOn } from "../graph/function-node.js";
 import type { FlowNode } from "../graph/node.js";
 import { isDataFrame, isExpr, isSeries } from "../polars/kinds.js";
 import { heightOf } from "../polars/native.js";
 import { polars } from "../polars/load.js";
-import { describe, expectName, expectNames, expectOptions, unknownName } from "./arguments.js";
-import { bindingOf, parametersOf } from "./bind.js";
-import { source } from "./bindings.js";
+import {
+  describe,
+  expectName,
+  expectNames,
+  expectOptions,
+  unknownName,
+} from "../graph/protocol/arguments.js";
+import { bindingOf, parametersOf } from "../graph/protocol/bind.js";
+import { source } from "../graph/protocol/bindings.js";
 import { declaredConfig } from "./declared-config.js";
 import { expectColumn, expectFrame } from "./extract.js";
 import { intoNamespace, splitSources, type InnerSource } from "./inner-graph.js";
-import { orMisuse, type Modifier } from "./modifier.js";
+import { orMisuse, type Modifier } from "../graph/protocol/modifier.js";
 
 export interface WithColumnsOptions {
   /** The frame's columns that the functions take: Series of an eager frame, expressions of a lazy one. */

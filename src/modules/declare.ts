@@ -1,4 +1,4 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import { compiledFrom } from "./compiled.js";
 import { isMinified, isShort } from "./minified.js";
 import type { AnyFunction, Parameter } from "./module.js";

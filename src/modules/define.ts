@@ -1,4 +1,4 @@
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { AnyFunction, FlowModule } from "./module.js";
 import { distrustRenamedParameters } from "./renaming.js";
 

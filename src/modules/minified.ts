@@ -1,5 +1,5 @@
 // Signs that a minifier has been over a function.
-import { closureOf } from "../adapters/travel/closures.js";
+import { closureOf } from "./closures.js";
 import type { AnyFunction } from "./module.js";
 import { isCompact } from "./signature-text.js";
 

@@ -1,4 +1,4 @@
-import type { Location } from "../errors.js";
+import type { Location } from "../base/errors.js";
 
 /** Any function: a node's parameters are filled by name, whatever their types. */
 export type AnyFunction = (...args: never[]) => unknown;

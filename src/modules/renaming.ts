@@ -1,6 +1,6 @@
 // Tells when a build tool may have changed the names of a function's parameters. In doubt the function is
 // refused: that is mended in one line, while a default that stands in for a lost input is never noticed.
-import { CellflowError } from "../errors.js";
+import { CellflowError } from "../base/errors.js";
 import type { Graph } from "../graph/graph.js";
 import { hasSureNames } from "./declare.js";
 import { isMinified, isShort } from "./minified.js";

@@ -1,4 +1,4 @@
-import { didYouMean, messageOf } from "../errors.js";
+import { didYouMean, messageOf } from "../base/errors.js";
 import { isDataFrame } from "./kinds.js";
 import { columnNames } from "./native.js";
 

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { fileStamp, noteFileRead, noteFileWrite } from "../memory/file-reads.js";
+import { fileStamp, noteFileRead, noteFileWrite } from "../tracking/file-reads.js";
 
 const READER = /^(read|scan)(CSV|JSON|Json|IPC|IPCStream|Parquet|Avro)$/;
 const scanned = new Set<string>();

@@ -1,6 +1,6 @@
 // Frames, Series and arrays of records, seen alike as named columns.
 import type { DataFrame, DataType, Series } from "nodejs-polars";
-import { isPlainObject } from "../plain-object.js";
+import { isPlainObject } from "../base/plain-object.js";
 import { isSeries } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
 import { nativeFrame } from "../polars/native.js";

@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import type { DataFrame, Expr, LazyDataFrame, Series } from "nodejs-polars";
-import { CellflowError, didYouMean, messageOf } from "../errors.js";
-import { isPlainObject } from "../plain-object.js";
+import { CellflowError, didYouMean, messageOf } from "../base/errors.js";
+import { isPlainObject } from "../base/plain-object.js";
 import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
 import { columnsOfRecords, seriesOf } from "./series.js";

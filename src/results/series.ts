@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import type { Series } from "nodejs-polars";
-import { CellflowError } from "../errors.js";
-import { isPlainObject } from "../plain-object.js";
+import { CellflowError } from "../base/errors.js";
+import { isPlainObject } from "../base/plain-object.js";
 import { polars } from "../polars/load.js";
 
 const INT64_LIMIT = 2n ** 63n;

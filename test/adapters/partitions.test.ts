@@ -1,7 +1,7 @@
 import pl from "nodejs-polars";
 import { expect, test } from "vitest";
 import { Builder, decorate, perKey, rowWise } from "../../src/index.js";
-import type { Modifier } from "../../src/modifiers/modifier.js";
+import type { Modifier } from "../../src/graph/protocol/modifier.js";
 
 const sales = pl.DataFrame({ shop: ["b", "a", null, "b", "a", null], price: [1, 2, 3, 4, 5, 6] });
 const [shop, price] = sales.getColumns();

@@ -1,6 +1,6 @@
 // A remembered frame of a million rows, and a thousand edits of a step over it, with the default budget.
 import assert from "node:assert/strict";
-import { DEFAULT_BUDGET } from "../../dist/src/memory/memory.js";
+import { DEFAULT_BUDGET } from "../../dist/src/runtime/cache/memory.js";
 import { withKernels } from "./harness/kernels.mjs";
 import { interleave, median, NO_SLOWER, range } from "./harness/measure.mjs";
 

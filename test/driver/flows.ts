@@ -1,5 +1,5 @@
 import * as cellflow from "../../src/index.js";
-import { Evaluator } from "../../src/script/evaluator.js";
+import { Evaluator } from "../../magics/scope/evaluator.js";
 import { polars } from "../../src/polars/load.js";
 
 /** A module of TypeScript text, with polars and the whole library at hand. */

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { acceptsType, acceptsValue } from "../../src/driver/declared-types.js";
+import { acceptsType, acceptsValue } from "../../src/graph/declared-types.js";
 import { polars } from "../../src/polars/load.js";
 import { driverOf } from "./flows.js";
 

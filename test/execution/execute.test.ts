@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { execute } from "../../src/execution/execute.js";
+import { execute } from "../../src/runtime/execute.js";
 import { buildGraph } from "../../src/graph/build.js";
-import { isolate } from "../../src/memory/isolate.js";
-import { Memory } from "../../src/memory/memory.js";
+import { isolate } from "../../src/values/isolate.js";
+import { Memory } from "../../src/runtime/cache/memory.js";
 import { moduleOf } from "../driver/flows.js";
 
 const graphOf = async (source) => buildGraph([await moduleOf(source, "m")]);

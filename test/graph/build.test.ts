@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { execute } from "../../src/execution/execute.js";
+import { execute } from "../../src/runtime/execute.js";
 import { buildGraph } from "../../src/graph/build.js";
 import type { Config, Graph } from "../../src/graph/graph.js";
 import {

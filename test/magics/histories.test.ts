@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
-import { Fingerprints } from "../../src/memory/fingerprints.js";
-import { Memory } from "../../src/memory/memory.js";
-import { Recollection } from "../../src/memory/recollection.js";
-import { Settled } from "../../src/memory/settled.js";
+import { Fingerprints } from "../../src/values/fingerprints.js";
+import { Memory } from "../../src/runtime/cache/memory.js";
+import { RunCache } from "../../src/runtime/cache/run-cache.js";
+import { VerifiedNodes } from "../../src/runtime/cache/verified.js";
 import { histories } from "./histories/actions.js";
 import { play } from "./histories/play.js";
 import { temporaryFolder, TestNotebook } from "./notebook.js";
@@ -35,13 +35,13 @@ test(
   },
 );
 
-const { inquire } = Recollection.prototype;
+const { lookupFor } = RunCache.prototype;
 const { of } = Fingerprints.prototype;
-const { review } = Settled.prototype;
+const { review } = VerifiedNodes.prototype;
 const withKey = (keyOf) =>
-  vi.spyOn(Recollection.prototype, "inquire").mockImplementation(function (...args) {
-    const inquiry = inquire.apply(this, args);
-    return { ...inquiry, key: keyOf(inquiry) };
+  vi.spyOn(RunCache.prototype, "lookupFor").mockImplementation(function (...args) {
+    const lookup = lookupFor.apply(this, args);
+    return { ...lookup, key: keyOf(lookup) };
   });
 
 test.each([
@@ -53,7 +53,7 @@ test.each([
     "keeps values settled whatever the request",
     /, not \[|should/,
     () =>
-      vi.spyOn(Settled.prototype, "review").mockImplementation(function (graph, request) {
+      vi.spyOn(VerifiedNodes.prototype, "review").mockImplementation(function (graph, request) {
         for (const premise of this.premises.values()) premise.holds = () => true;
         review.call(this, graph, request);
       }),

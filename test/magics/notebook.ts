@@ -3,8 +3,8 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
 import { Notebook } from "../../magics/notebook.js";
-import { Evaluator } from "../../src/script/evaluator.js";
-import { describeError } from "../../src/script/traceback.js";
+import { Evaluator } from "../../magics/scope/evaluator.js";
+import { describeError } from "../../src/compiler/traceback.js";
 
 export function temporaryFolder() {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "cellflow-")));

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { Builder, loadModule } from "../../src/index.js";
-import { DiskCache } from "../../src/memory/disk-cache.js";
+import { DiskCache } from "../../src/runtime/cache/disk-cache.js";
 import { startSession } from "../kernel/session.js";
 import { temporaryFolder, TestNotebook } from "../magics/notebook.js";
 

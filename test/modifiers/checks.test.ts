@@ -2,7 +2,7 @@ import pl from "nodejs-polars";
 import * as v from "valibot";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
-import { execute } from "../../src/execution/execute.js";
+import { execute } from "../../src/runtime/execute.js";
 import { buildGraph } from "../../src/graph/build.js";
 import {
   checkOutput,

@@ -1,4 +1,4 @@
-import { execute, type RunRequest } from "../../src/execution/execute.js";
+import { execute, type RunRequest } from "../../src/runtime/execute.js";
 import { buildGraph } from "../../src/graph/build.js";
 import type { BuildOptions, Config } from "../../src/graph/graph.js";
 import { moduleOf as compiled } from "../driver/flows.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { execute } from "../../src/execution/execute.js";
+import { execute } from "../../src/runtime/execute.js";
 import { buildGraph } from "../../src/graph/build.js";
 import { applyTo, config, decorate, mutate } from "../../src/modifiers/index.js";
 import { defineModule } from "../../src/modules/define.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Memory } from "../../src/memory/memory.js";
+import { Memory } from "../../src/runtime/cache/memory.js";
 import { flowOf } from "./flow.js";
 
 /** Runs each version of a dataflow with one memory, and gives what the last one computed. */

@@ -1,6 +1,6 @@
 import pl from "nodejs-polars";
 import { describe, expect, it } from "vitest";
-import { isolate } from "../../src/memory/isolate.js";
+import { isolate } from "../../src/values/isolate.js";
 import { chart, type Chart } from "../../src/render/chart/index.js";
 import { toBundle } from "../../src/render/value.js";
 import { elementsOf, HOSTILE } from "./markup.js";

@@ -4,8 +4,8 @@ import { expect, test } from "vitest";
 import { parseArguments } from "../../magics/syntax/arguments.js";
 import { parseCell } from "../../magics/syntax/cell.js";
 import { findMagic, MAGICS } from "../../magics/table.js";
-import { CellflowError } from "../../src/errors.js";
-import { compile } from "../../src/script/compile.js";
+import { CellflowError } from "../../src/base/errors.js";
+import { compile } from "../../src/compiler/compile.js";
 import { temporaryFolder, TestNotebook } from "../magics/notebook.js";
 
 const seed = Number(process.env.SEED ?? 1);

@@ -4,7 +4,7 @@ import { makerOf } from "../../../kernel/types/node-origin.js";
 import type { Graph } from "../../../src/graph/graph.js";
 import type { Dependency, FlowNode } from "../../../src/graph/node.js";
 import * as io from "../../../src/io/index.js";
-import { modifiersOf } from "../../../src/modifiers/decorate.js";
+import { modifiersOf } from "../../../src/graph/protocol/decorate.js";
 import * as modifiers from "../../../src/modifiers/index.js";
 import type { AnyFunction } from "../../../src/modules/module.js";
 import { signatureOf } from "../../../src/modules/signature.js";

@@ -11,7 +11,7 @@ import {
   withSlashes,
 } from "../../../kernel/types/compiler-setup.js";
 import type { Session } from "../../../magics/session.js";
-import { readSource } from "../../../src/script/files.js";
+import { readSource } from "../../../src/compiler/files.js";
 import type { Source, Sources } from "../sources.js";
 import { statementsOf } from "../statements.js";
 

@@ -2,7 +2,7 @@
 import ts from "typescript";
 import type { AnyFunction } from "../../../src/modules/module.js";
 import { signatureOf } from "../../../src/modules/signature.js";
-import { signatureFromSyntax } from "../../../src/script/source-signature.js";
+import { signatureFromSyntax } from "../../../src/compiler/source-signature.js";
 import type { LoadedFlow } from "../load.js";
 import { Sources } from "../sources.js";
 import { programOf } from "./program.js";

@@ -1,7 +1,7 @@
 import type { Graph } from "../../../src/graph/graph.js";
 import type { FlowNode } from "../../../src/graph/node.js";
-import { sha256 } from "../../../src/hash.js";
-import { modifiersOf } from "../../../src/modifiers/decorate.js";
+import { sha256 } from "../../../src/base/hash.js";
+import { modifiersOf } from "../../../src/graph/protocol/decorate.js";
 import { compiledFrom } from "../../../src/modules/compiled.js";
 import type { FlowModule } from "../../../src/modules/module.js";
 import type { LoadedFlow } from "../load.js";

@@ -1,10 +1,10 @@
 // Hashes code together with all the code that it reaches. It reads source and never values, so neither the time,
 // the environment nor the folder has any part in the result.
 import ts from "typescript";
-import { sha256 } from "../../../src/hash.js";
+import { sha256 } from "../../../src/base/hash.js";
 import { compiledFrom } from "../../../src/modules/compiled.js";
-import { definedFunctions, hasModifier } from "../../../src/script/declarations.js";
-import { locationAt } from "../../../src/script/parse.js";
+import { definedFunctions, hasModifier } from "../../../src/compiler/declarations.js";
+import { locationAt } from "../../../src/compiler/parse.js";
 import type { Source, Sources } from "../sources.js";
 import { codeOf, type Read, type StatementCode } from "./statement-code.js";
 

@@ -1,11 +1,11 @@
 // Top-level statements without their comments, layout and types, and what each takes from around it.
 import ts from "typescript";
-import { sha256 } from "../../../src/hash.js";
-import { analyse } from "../../../src/script/analyse.js";
-import { hoistedNames, lexicalNames, onlyDefines, unwrapped } from "../../../src/script/declarations.js";
-import { isMutationTarget } from "../../../src/script/modifier-syntax.js";
-import { parseLoosely } from "../../../src/script/parse.js";
-import { isWritten } from "../../../src/script/tokens.js";
+import { sha256 } from "../../../src/base/hash.js";
+import { analyse } from "../../../src/compiler/analyse.js";
+import { hoistedNames, lexicalNames, onlyDefines, unwrapped } from "../../../src/compiler/declarations.js";
+import { isMutationTarget } from "../../../src/compiler/modifier-syntax.js";
+import { parseLoosely } from "../../../src/compiler/parse.js";
+import { isWritten } from "../../../src/compiler/tokens.js";
 
 export interface Read {
   readonly name: string;

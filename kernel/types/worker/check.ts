@@ -1,5 +1,5 @@
 import ts from "typescript";
-import { definedFunctions } from "../../../src/script/declarations.js";
+import { definedFunctions } from "../../../src/compiler/declarations.js";
 import type { Check, Findings, SourceText } from "../protocol.js";
 import { polarsSlips } from "./polars-slips.js";
 import type { Project } from "./project.js";

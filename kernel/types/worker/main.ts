@@ -1,7 +1,7 @@
 // The language service's thread.
 import { Session } from "node:inspector";
 import { parentPort, workerData } from "node:worker_threads";
-import { messageOf } from "../../../src/errors.js";
+import { messageOf } from "../../../src/base/errors.js";
 import type { Questions, Reply, Request, ServiceData } from "../protocol.js";
 import { check } from "./check.js";
 import { Project } from "./project.js";

@@ -1,6 +1,6 @@
 // Which of TypeScript's complaints are worth a warning in a notebook. A false one costs more than a missed one.
 import ts from "typescript";
-import { definedFunctions } from "../../../src/script/declarations.js";
+import { definedFunctions } from "../../../src/compiler/declarations.js";
 
 const PASSED_OVER = new Set([
   // A value may be null or undefined, or is unknown. What an earlier cell found out about it is lost here.

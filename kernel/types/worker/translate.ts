@@ -1,7 +1,7 @@
 // Turns a source into a module of standard TypeScript. Text is only inserted, so positions map both ways.
 import ts from "typescript";
-import { definedFunctions, hasModifier, modifiersOf } from "../../../src/script/declarations.js";
-import { parseLoosely, syntaxErrorsOf } from "../../../src/script/parse.js";
+import { definedFunctions, hasModifier, modifiersOf } from "../../../src/compiler/declarations.js";
+import { parseLoosely, syntaxErrorsOf } from "../../../src/compiler/parse.js";
 import { outlineOf } from "../outline.js";
 import { AT_HAND, type SourceText } from "../protocol.js";
 import { wordsOf } from "../source.js";

@@ -1,5 +1,5 @@
 // Ray and Dask: each node is a task of the engine.
-import { RemoteValue, wrappedAdapters, type GraphAdapter } from "../../execution/adapter.js";
+import { RemoteValue, wrappedAdapters, type GraphAdapter } from "../../runtime/adapter.js";
 import { Bridge } from "../bridge.js";
 import type { StartEngine } from "../engine.js";
 import { bundleFor, outcomeOf, prepareTask, runOnDriver, watchTask } from "../shipping.js";

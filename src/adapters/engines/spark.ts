@@ -2,13 +2,13 @@
 // Every other node runs on the driver, with whole columns.
 import { existsSync, readdirSync, statSync } from "node:fs";
 import type { DataFrame, Series } from "nodejs-polars";
-import { CellflowError, didYouMean } from "../../errors.js";
-import type { GraphAdapter, RunContext } from "../../execution/adapter.js";
+import { CellflowError, didYouMean } from "../../base/errors.js";
+import type { GraphAdapter, RunContext } from "../../runtime/adapter.js";
 import type { FlowNode } from "../../graph/node.js";
 import { absolutePath, InputFile, type FilePath } from "../../io/file.js";
 import { describeFile } from "../../io/formats.js";
 import { fileOptions } from "../../io/modifiers.js";
-import { fileStamp } from "../../memory/file-reads.js";
+import { fileStamp } from "../../tracking/file-reads.js";
 import { localLayout, locateKeys, partitionings, type Partitioning } from "../../modifiers/partitions.js";
 import { isDataFrame, isSeries } from "../../polars/kinds.js";
 import { polars } from "../../polars/load.js";

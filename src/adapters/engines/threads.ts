@@ -1,6 +1,6 @@
 import { SHARE_ENV } from "node:worker_threads";
 import { Piscina } from "piscina";
-import { CellflowError, messageOf } from "../../errors.js";
+import { CellflowError, messageOf } from "../../base/errors.js";
 import { counted } from "../../render/text.js";
 import type { StartEngine } from "../engine.js";
 import { bundleFor, outcomeOf, prepareTask, runOnDriver, showLive, watchTask } from "../shipping.js";

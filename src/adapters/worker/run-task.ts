@@ -2,17 +2,17 @@
 import { StringDecoder } from "node:string_decoder";
 import { types } from "node:util";
 import { isMainThread } from "node:worker_threads";
-import { CellflowError, messageOf } from "../../errors.js";
-import { itemsOf } from "../../execution/fan-out.js";
+import { CellflowError, messageOf } from "../../base/errors.js";
+import { itemsOf } from "../../runtime/fan-out.js";
 import type { FlowNode } from "../../graph/node.js";
-import { recordFileReads, type FileReads } from "../../memory/file-reads.js";
-import { describe } from "../../modifiers/arguments.js";
+import { recordFileReads, type FileReads } from "../../tracking/file-reads.js";
+import { describe } from "../../graph/protocol/arguments.js";
 import { isDataFrame, isSeries } from "../../polars/kinds.js";
 import { polars } from "../../polars/load.js";
 import { VERSION, type Argument, type LivePrint, type Print, type Report, type Task } from "../task.js";
-import { pack } from "../travel/pack.js";
-import { CannotTravel, Tokens } from "../travel/parts.js";
-import { unescapeNames, unpack } from "../travel/unpack.js";
+import { pack } from "../serialize/pack.js";
+import { Unserializable, Tokens } from "../serialize/parts.js";
+import { unescapeNames, unpack } from "../serialize/unpack.js";
 
 export interface Finished {
   readonly report: Report;
@@ -115,7 +115,7 @@ async function packValue(value: unknown, tokens: Tokens): Promise<Uint8Array> {
   try {
     return await pack(value, tokens);
   } catch (error) {
-    if (!(error instanceof CannotTravel)) throw error;
+    if (!(error instanceof Unserializable)) throw error;
     throw new CellflowError(
       `Its value cannot travel from the worker, because of ${error.message}. Return data, and make such a thing in the function that uses it.`,
     );

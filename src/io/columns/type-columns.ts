@@ -1,5 +1,5 @@
 import type { DataType, Expr, Series } from "nodejs-polars";
-import { didYouMean } from "../../errors.js";
+import { didYouMean } from "../../base/errors.js";
 import { polars } from "../../polars/load.js";
 import { quoted } from "../file.js";
 import type { ColumnType, DateOrder } from "../options.js";

@@ -103,7 +103,7 @@ function findTop(records: readonly CsvRecord[]): CsvRecord | undefined {
   const widest = Math.max(...records.map(filled));
   const widths = records.map(({ cells }) => cells.length).sort((a, b) => a - b);
   const usualWidth = widths[widths.length >> 1] ?? 0;
-  const isAside = (record: CsvRecord, index: number) => {
+  const isPreamble = (record: CsvRecord, index: number) => {
     const { cells } = record;
     if (/^#(\s|#|$)/.test(cells[0] ?? "") && cells[0] !== "#" && cells.length !== usualWidth) return true;
     // A header with an unnamed column, like "a,", has data right below it. A title has the header.
@@ -114,7 +114,7 @@ function findTop(records: readonly CsvRecord[]): CsvRecord | undefined {
   };
   const start = Math.max(
     0,
-    records.findIndex((record, index) => !isAside(record, index)),
+    records.findIndex((record, index) => !isPreamble(record, index)),
   );
   const first = records[start];
   if (!first) return undefined;

@@ -1,5 +1,5 @@
 import type { DataFrame, Series } from "nodejs-polars";
-import { isPlainObject } from "../../plain-object.js";
+import { isPlainObject } from "../../base/plain-object.js";
 import { polars } from "../../polars/load.js";
 import { columnsOfRecords, kindOf, seriesOf } from "../../results/series.js";
 import { typeGiven, type Typing } from "../columns/cells.js";

@@ -1,5 +1,5 @@
-import { messageOf } from "../../errors.js";
-import { uniqueName } from "../../hash.js";
+import { messageOf } from "../../base/errors.js";
+import { uniqueName } from "../../base/hash.js";
 import type { InputFile } from "../file.js";
 import { lineAt } from "../text.js";
 

@@ -1,4 +1,4 @@
-import { didYouMean } from "../../errors.js";
+import { didYouMean } from "../../base/errors.js";
 import { quoted, type InputFile } from "../file.js";
 import type { JsonOptions } from "../options.js";
 import { readUtf8 } from "../text.js";

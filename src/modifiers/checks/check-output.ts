@@ -1,11 +1,11 @@
-import { CellflowError } from "../../errors.js";
+import { CellflowError } from "../../base/errors.js";
 import { aliasOf, moduleTags, needs } from "../../graph/function-node.js";
 import type { FlowNode } from "../../graph/node.js";
-import { isPlainObject } from "../../plain-object.js";
-import { expectObject, expectOptions, unknownName } from "../arguments.js";
+import { isPlainObject } from "../../base/plain-object.js";
+import { expectObject, expectOptions, unknownName } from "../../graph/protocol/arguments.js";
 import { targetOption, type TargetOptions } from "../metadata.js";
-import { orMisuse, type Modifier, type ModifierContext } from "../modifier.js";
-import { asRaw, numbered } from "../steps.js";
+import { orMisuse, type Modifier, type ModifierContext } from "../../graph/protocol/modifier.js";
+import { asRaw, numbered } from "../../graph/protocol/steps.js";
 import { customCheck, type Validator } from "./custom.js";
 import { schemaCheck, type ColumnTypes } from "./schema.js";
 import { DataValidationError, type Check, type CheckResult, type Importance } from "./result.js";

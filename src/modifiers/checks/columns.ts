@@ -1,9 +1,9 @@
 // What the rules measure on a column: a Series or an array. Null counts as missing, as NaN does.
 import type { DataFrame, Series } from "nodejs-polars";
-import { CellflowError } from "../../errors.js";
+import { CellflowError } from "../../base/errors.js";
 import { isSeries } from "../../polars/kinds.js";
 import { polars } from "../../polars/load.js";
-import { describe } from "../arguments.js";
+import { describe } from "../../graph/protocol/arguments.js";
 import { MOST_ROWS, rowsAt, type CheckResult } from "./result.js";
 
 export const isNumeric = (value: unknown) =>

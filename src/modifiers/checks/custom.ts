@@ -1,11 +1,11 @@
 import type { DataFrame, Series } from "nodejs-polars";
-import { CellflowError } from "../../errors.js";
+import { CellflowError } from "../../base/errors.js";
 import { signatureOf } from "../../modules/signature.js";
 import { isDataFrame, isLazyFrame, isSeries } from "../../polars/kinds.js";
 import { heightOf } from "../../polars/native.js";
 import { polars } from "../../polars/load.js";
-import { describe, expectName } from "../arguments.js";
-import type { Untyped } from "../modifier.js";
+import { describe, expectName } from "../../graph/protocol/arguments.js";
+import type { Untyped } from "../../graph/protocol/modifier.js";
 import { offenders } from "./columns.js";
 import { MOST_ROWS, rowsAt, type Check, type CheckResult, type Importance } from "./result.js";
 

@@ -1,5 +1,5 @@
 import type { DataFrame, Series } from "nodejs-polars";
-import { CellflowError } from "../../errors.js";
+import { CellflowError } from "../../base/errors.js";
 import { isSeries } from "../../polars/kinds.js";
 import { polars } from "../../polars/load.js";
 import { columnNames } from "../../polars/native.js";

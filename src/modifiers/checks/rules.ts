@@ -1,7 +1,7 @@
 // The rules of checkOutput.
 import { inspect, isDeepStrictEqual } from "node:util";
 import type { DataType } from "nodejs-polars";
-import { CellflowError } from "../../errors.js";
+import { CellflowError } from "../../base/errors.js";
 import { isSeries } from "../../polars/kinds.js";
 import { polars } from "../../polars/load.js";
 import {

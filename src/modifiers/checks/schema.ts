@@ -1,8 +1,8 @@
 import type { DataType } from "nodejs-polars";
-import { CellflowError, didYouMean } from "../../errors.js";
+import { CellflowError, didYouMean } from "../../base/errors.js";
 import { isDataFrame, isLazyFrame } from "../../polars/kinds.js";
 import { columnNames } from "../../polars/native.js";
-import { describe, unknownName } from "../arguments.js";
+import { describe, unknownName } from "../../graph/protocol/arguments.js";
 import { unsuitable } from "./columns.js";
 import type { Check, Importance } from "./result.js";
 

@@ -1,6 +1,6 @@
 // A count or a mean over millions of rows is worked out by polars, so that the chart is of all of them.
 import type { Expr, Series } from "nodejs-polars";
-import { isPlainObject } from "../../plain-object.js";
+import { isPlainObject } from "../../base/plain-object.js";
 import { polars } from "../../polars/load.js";
 import { columnsOf, dtypeOf, isNumeric, kindOf, type Row } from "../columns.js";
 import { type ChartData, jsonValues } from "./data.js";

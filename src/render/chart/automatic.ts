@@ -1,5 +1,5 @@
 // Picks a chart from the columns' types and from how their values repeat.
-import { CellflowError } from "../../errors.js";
+import { CellflowError } from "../../base/errors.js";
 import { sampleRows } from "../columns.js";
 import { type ChartData, type FieldType, INDEX } from "./data.js";
 import { escapeField, type Spec } from "./fields.js";

@@ -1,7 +1,7 @@
 // What a chart is drawn from, as columns of values that JSON can hold.
 import type { DataFrame, LazyDataFrame, Series } from "nodejs-polars";
-import { CellflowError } from "../../errors.js";
-import { isPlainObject } from "../../plain-object.js";
+import { CellflowError } from "../../base/errors.js";
+import { isPlainObject } from "../../base/plain-object.js";
 import { isDataFrame, isLazyFrame, isSeries } from "../../polars/kinds.js";
 import { polars } from "../../polars/load.js";
 import {

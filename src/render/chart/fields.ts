@@ -1,6 +1,6 @@
 // Ties a Vega-Lite spec to the data's columns: which it uses, and what their types are.
-import { CellflowError, didYouMean } from "../../errors.js";
-import { isPlainObject } from "../../plain-object.js";
+import { CellflowError, didYouMean } from "../../base/errors.js";
+import { isPlainObject } from "../../base/plain-object.js";
 import { sampleRows } from "../columns.js";
 import { listed } from "../text.js";
 import type { ChartData } from "./data.js";

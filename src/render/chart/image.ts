@@ -1,7 +1,7 @@
 // The only file that loads Vega.
 import { type Loader, logger, parse, View, Warn } from "vega";
 import { compile, type TopLevelSpec } from "vega-lite";
-import { CellflowError, didYouMean, messageOf } from "../../errors.js";
+import { CellflowError, didYouMean, messageOf } from "../../base/errors.js";
 import type { Spec } from "./fields.js";
 
 const MARKS =

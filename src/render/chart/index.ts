@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
-import { CellflowError } from "../../errors.js";
-import { isPlainObject } from "../../plain-object.js";
+import { CellflowError } from "../../base/errors.js";
+import { isPlainObject } from "../../base/plain-object.js";
 import { DISPLAY, type Displayable, type MimeBundle } from "../bundle.js";
 import { type Row, sampleRows } from "../columns.js";
 import { svgImage } from "../report.js";

@@ -1,4 +1,4 @@
-import { isPlainObject } from "../../plain-object.js";
+import { isPlainObject } from "../../base/plain-object.js";
 import { COLORS } from "../theme.js";
 import type { Spec } from "./fields.js";
 

@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { CellflowError } from "../../errors.js";
+import { CellflowError } from "../../base/errors.js";
 import type { Graph } from "../../graph/graph.js";
 import { DISPLAY, type Displayable, type MimeBundle } from "../bundle.js";
 import { noteBundle, svgImage } from "../report.js";

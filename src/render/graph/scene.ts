@@ -1,5 +1,5 @@
 // What a drawing holds, before it has a layout or a format.
-import { describeLocation } from "../../errors.js";
+import { describeLocation } from "../../base/errors.js";
 import type { Graph, NodeState, NodeStatus } from "../../graph/graph.js";
 import type { Dependency, FlowNode, NodeRole } from "../../graph/node.js";
 import { brief, formatDuration, oneLine, shorten } from "../text.js";

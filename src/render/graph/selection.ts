@@ -1,4 +1,4 @@
-import { CellflowError, didYouMean } from "../../errors.js";
+import { CellflowError, didYouMean } from "../../base/errors.js";
 import type { Graph } from "../../graph/graph.js";
 import type { FlowNode } from "../../graph/node.js";
 import { consumersOf, downstreamOf, pathBetween, upstreamOf } from "../../graph/queries.js";

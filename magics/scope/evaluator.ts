@@ -1,0 +1,122 @@
+import { join } from "node:path";
+import { CellflowError } from "../../src/base/errors.js";
+import { polarsExports } from "../../src/polars/load.js";
+import { compileFor, loadCompiler } from "../../src/compiler/lazy-compile.js";
+import { importerIn } from "../../src/compiler/files.js";
+import { Instance, type Imported, type Importer } from "../../src/compiler/instance.js";
+import { NotebookScope, type NotebookVariable } from "./notebook-scope.js";
+import { provideModule } from "../../src/compiler/packages.js";
+import type { Program } from "../../src/compiler/program.js";
+import type { Variable } from "../../src/compiler/variable.js";
+import { requireAt } from "../../src/tracking/watched-fs.js";
+
+/** Runs a notebook's TypeScript, and holds what its plain cells declare. */
+export class Evaluator {
+  readonly directory: string;
+  readonly scope = new NotebookScope();
+  private readonly importer: Importer;
+  private readonly requirable = new Map<string, () => object>([["nodejs-polars", polarsExports]]);
+  /** The declarations of a plain cell that has not finished, with what each replaced. */
+  private unsettled: {
+    name: string;
+    variable: Variable;
+    before: NotebookVariable | undefined;
+    isHoisted: boolean;
+  }[] = [];
+
+  constructor({ directory }: { directory: string }) {
+    this.directory = directory;
+    const files = importerIn(directory);
+    this.importer = {
+      meta: files.meta,
+      import: async (specifier) => this.notebookModule(specifier) ?? files.import(specifier),
+    };
+    const require = requireAt(join(directory, "cell.js"), (id) => this.requirable.get(id)?.());
+    this.provide("require", () => require);
+  }
+
+  /** Makes a name available in every cell, unless the user declares it. */
+  provide(name: string, get: () => unknown): void {
+    this.scope.provided.set(name, get);
+  }
+
+  provideModule(specifier: string, load: () => object): void {
+    this.requirable.set(specifier, load);
+    provideModule(specifier, load);
+  }
+
+  variableNames(): string[] {
+    return [...this.scope.variables.keys(), ...this.scope.provided.keys()];
+  }
+
+  /** The value of a variable or a provided name, if it has one. Computes no node. */
+  peek(name: string): unknown {
+    try {
+      return (this.scope.variables.get(name)?.get ?? this.scope.provided.get(name))?.();
+    } catch {
+      return undefined;
+    }
+  }
+
+  async warmUp(): Promise<void> {
+    await loadCompiler();
+  }
+
+  compile(kind: "plain" | "module", source: string, label: string): Promise<Program> {
+    return compileFor(kind === "plain" ? this.scope.plain : this.scope.forModules, kind, source, label);
+  }
+
+  /** Each program can be instantiated once. */
+  instantiate(program: Program): Instance {
+    if (program.kind !== "plain") return new Instance(program, this.scope.forModules, this.importer);
+    const readsLater = new Map<string, readonly string[]>();
+    for (const statement of program.statements) {
+      for (const name of statement.declares) readsLater.set(name, statement.readsLater);
+      // `handlers.push(() => spend)` puts a function into a variable too.
+      for (const name of statement.writes)
+        for (const read of statement.readsLater) this.scope.variables.get(name)?.readsLater.add(read);
+    }
+    return new Instance(program, this.scope.plain, this.importer, (name, variable) => {
+      this.unsettled.push({
+        name,
+        variable,
+        before: this.scope.variables.get(name),
+        isHoisted: program.hoisted.includes(name),
+      });
+      this.scope.declare(name, {
+        ...variable,
+        declaredAt: this.scope.tick(),
+        readsLater: new Set(readsLater.get(name)),
+      });
+    });
+  }
+
+  /**
+   * Ends a plain cell. If it failed or was interrupted, each name whose declaration it did not reach goes back
+   * to what it was.
+   */
+  settle(succeeded: boolean): void {
+    for (const { name, variable, before, isHoisted } of this.unsettled.splice(0)) {
+      if (!succeeded && !wasReached(variable, isHoisted)) this.scope.declare(name, before);
+    }
+  }
+
+  private notebookModule(specifier: string): Imported | undefined {
+    const name = /^\.\/([^/]+?)(\.[jt]s)?$/.exec(specifier)?.[1];
+    if (name === undefined || !this.scope.flow.namespace(name)) return undefined;
+    const exports = () => {
+      const namespace = this.scope.flow.namespace(name);
+      if (!namespace) throw new CellflowError(`The module "${name}" is no longer part of the flow.`);
+      return namespace as Record<string, unknown>;
+    };
+    return { exports };
+  }
+}
+
+function wasReached(variable: Variable, isHoisted: boolean): boolean {
+  try {
+    return variable.get() !== undefined || !isHoisted;
+  } catch {
+    return false;
+  }
+}

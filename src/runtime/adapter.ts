@@ -1,0 +1,58 @@
+import type { Graph } from "../graph/graph.js";
+import type { FlowNode } from "../graph/node.js";
+import type { FileReads } from "../tracking/file-reads.js";
+
+export interface RunContext {
+  readonly graph: Graph;
+  readonly signal: AbortSignal | undefined;
+  /** The run's nodes that have no value yet. It is the same function throughout one run. */
+  readonly nodesLeft: () => readonly FlowNode[];
+  /** Values are written to disk, so none may be left where it was computed. */
+  readonly storesValues: boolean;
+  /** Where the files go that this node reads in another thread or process. */
+  readonly fileReads?: FileReads;
+}
+
+/** Decides where and how nodes run. Whatever it leaves out is done the default way. */
+export interface GraphAdapter {
+  /** Runs one node, or one item of a fan-out. The default is `node.run(args)`. */
+  runNode?(node: FlowNode, args: unknown[], context: RunContext): unknown;
+  /** Whether `value` may be given for a parameter annotated `type`. */
+  checkInput?(type: string, value: unknown): boolean;
+  /** Whether a node that returns `actual` may feed a parameter annotated `expected`. */
+  checkEdge?(expected: string, actual: string): boolean;
+  /** Turns the outputs, in the order asked for, into what `execute` returns. */
+  buildResult?(outputs: Record<string, unknown>): unknown;
+}
+
+/** By an adapter that only adds to another: that other, whose remote values it can use. */
+export const wrappedAdapters = new WeakMap<GraphAdapter, GraphAdapter>();
+
+/** A value that `runNode` left where it was computed. Nodes get it as it is; only outputs are fetched. */
+export abstract class RemoteValue {
+  /** Its size where it is, which counts against the memory's budget. */
+  readonly bytes: number = 0;
+
+  abstract fetch(): Promise<unknown>;
+
+  /** Whether `adapter` can still use it. If not, a remembered one is computed again. */
+  abstract isUsableBy(adapter: GraphAdapter | undefined): boolean;
+}
+
+export interface NodeOutcome {
+  readonly node: FlowNode;
+  /** `reused`: it came from memory or the disk cache, and `beforeNode` was not called. */
+  readonly status: "computed" | "reused" | "failed";
+  /** Not a copy, so only read it. Absent when it failed, or was reused without being loaded. */
+  readonly value?: unknown;
+  readonly error?: unknown;
+  readonly milliseconds: number;
+}
+
+/** Observers of a run. Aliases are not reported. */
+export interface LifecycleHooks {
+  beforeGraph?(run: { readonly outputs: readonly string[]; readonly nodes: readonly FlowNode[] }): void;
+  beforeNode?(start: { readonly node: FlowNode; readonly args: readonly unknown[] }): void;
+  afterNode?(outcome: NodeOutcome): void;
+  afterGraph?(end: { readonly succeeded: boolean; readonly error?: unknown }): void;
+}

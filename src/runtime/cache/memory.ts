@@ -1,0 +1,200 @@
+import { totalmem } from "node:os";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import type { RunRequest } from "../plan.js";
+import type { Graph } from "../../graph/graph.js";
+import type { DiskCache } from "./disk-cache.js";
+import { Entry } from "./entry.js";
+import { Fingerprints } from "../../values/fingerprints.js";
+import { RunCache } from "./run-cache.js";
+import { VerifiedNodes } from "./verified.js";
+
+export const DEFAULT_BUDGET = Math.min(2 * 2 ** 30, Math.floor(totalmem() / 4));
+const ENTRY_OVERHEAD = 600;
+const RETIRED = "retired";
+
+/** What is known of one computation, across the versions of its recipe. */
+export interface NodeRecord {
+  readonly entries: Map<string, Entry>;
+  /** The version that was last computed or reused. Its facts outlive it, to explain the next run. */
+  latest?: Entry;
+  /** The latest before this one that had another value. */
+  previous?: Entry;
+  lastFacts?: Entry["facts"];
+  /** What is left of the latest, if the budget had no room for its value. */
+  released?: { readonly key: string; readonly entry: Entry };
+  failure?: { readonly key: string; readonly message: string };
+  /** The user asked for it to be computed again, so what the disk holds from before then does not count. */
+  forgotten?: { readonly at: number; reason: string | undefined };
+}
+
+export interface MemoryOptions {
+  /** In bytes. */
+  readonly budget?: number;
+  readonly disk?: DiskCache;
+  /** The owner reports, through `fingerprints.touch`, all code that could change an opaque input. */
+  readonly seesChanges?: boolean;
+}
+
+/** Remembered values by the identity of their node and their recipe, within a budget. */
+export class Memory {
+  readonly fingerprints = new Fingerprints();
+  readonly verified = new VerifiedNodes(this.fingerprints);
+  readonly seesChanges: boolean;
+  disk: DiskCache | undefined;
+  hasReleased = false;
+  private limit: number;
+  private readonly records = new Map<string, NodeRecord>();
+  private held = 0;
+  private releasedSinceCollection = 0;
+  private clock = 0;
+
+  constructor({ budget = DEFAULT_BUDGET, disk, seesChanges = false }: MemoryOptions = {}) {
+    this.limit = budget;
+    this.disk = disk;
+    this.seesChanges = seesChanges;
+  }
+
+  get bytes(): number {
+    return this.held;
+  }
+
+  get budget(): number {
+    return this.limit;
+  }
+
+  set budget(bytes: number) {
+    this.limit = bytes;
+    this.keepToBudget();
+  }
+
+  /** The view of this memory for one run. */
+  forRun(
+    { adapter, isWhatIf = false }: Pick<RunRequest, "adapter" | "isWhatIf">,
+    verified?: VerifiedNodes,
+  ): RunCache {
+    this.fingerprints.refresh();
+    return new RunCache(this, adapter, isWhatIf, verified);
+  }
+
+  /** The values above which this request need not look, if it may skip any. */
+  verifiedFor(graph: Graph, request: RunRequest): VerifiedNodes | undefined {
+    if (request.isWhatIf) return undefined;
+    this.verified.review(graph, request);
+    return request.skipsVerified && !this.disk && !request.adapter?.runNode ? this.verified : undefined;
+  }
+
+  recordOf(identity: string): NodeRecord {
+    let record = this.records.get(identity);
+    if (!record) this.records.set(identity, (record = { entries: new Map() }));
+    return record;
+  }
+
+  hasRun(identity: string): boolean {
+    return this.records.get(identity)?.lastFacts !== undefined;
+  }
+
+  /** Counts uses of values, so that `Entry.usedAt` can be compared with other events. */
+  get now(): number {
+    return this.clock;
+  }
+
+  use(record: NodeRecord, entry: Entry, isWhatIf: boolean): void {
+    entry.usedAt = ++this.clock;
+    if (isWhatIf || record.latest === entry) return;
+    if (record.latest && record.latest.version !== entry.version) record.previous = record.latest;
+    record.latest = entry;
+    record.lastFacts = entry.facts;
+    record.released = undefined;
+  }
+
+  keep(record: NodeRecord, key: string, entry: Entry, isWhatIf: boolean): void {
+    this.retire(record, key);
+    record.entries.set(key, entry);
+    this.use(record, entry, isWhatIf);
+    this.held += ENTRY_OVERHEAD;
+  }
+
+  /** Counts the value of a kept entry, which may push others, or itself, out. */
+  charge(entry: Entry, bytes: number): void {
+    entry.bytes = bytes;
+    this.held += bytes;
+    this.keepToBudget();
+  }
+
+  discard(record: NodeRecord, key: string): void {
+    const entry = record.entries.get(key);
+    if (!entry) return;
+    this.verified.withdraw(entry);
+    record.entries.delete(key);
+    if (record.latest === entry) record.latest = undefined;
+    if (record.previous === entry) record.previous = undefined;
+    this.held -= ENTRY_OVERHEAD + entry.bytes;
+    this.releasedSinceCollection += entry.bytes;
+  }
+
+  forget(identity: string, reason: string): void {
+    const record = this.recordOf(identity);
+    for (const key of [...record.entries.keys()]) this.retire(record, key);
+    record.failure = record.released = undefined;
+    record.forgotten = { at: Date.now(), reason };
+  }
+
+  forgetAll(reason: string): void {
+    for (const [identity, record] of this.records) {
+      record.latest = undefined;
+      if (record.lastFacts || record.entries.size > 0) this.forget(identity, reason);
+    }
+  }
+
+  /** The value is never reused again. If it is the latest, it stays to be compared with the next. */
+  private retire(record: NodeRecord, key: string): void {
+    const entry = record.entries.get(key);
+    if (!entry || entry !== record.latest) return this.discard(record, key);
+    if (key === RETIRED) return;
+    this.verified.withdraw(entry);
+    this.discard(record, RETIRED);
+    record.entries.delete(key);
+    record.entries.set(RETIRED, entry);
+  }
+
+  private keepToBudget(): void {
+    // Part of the budget is left for what has been let go but not yet collected.
+    const slack = this.limit / 8;
+    if (this.held > this.limit - slack) {
+      const all = [...this.records.values()].flatMap((record) =>
+        [...record.entries].map(([key, entry]) => ({
+          record,
+          key,
+          entry,
+          isLatest: record.latest === entry,
+        })),
+      );
+      const rank = ({ entry, isLatest }: (typeof all)[number]) =>
+        entry.bytes > this.limit - slack ? -1 : +isLatest;
+      all.sort((a, b) => rank(a) - rank(b) || a.entry.usedAt - b.entry.usedAt);
+      for (const { record, key, entry, isLatest } of all) {
+        if (this.held <= this.limit - (isLatest ? slack : 2 * slack)) break;
+        this.discard(record, key);
+        if (!isLatest || key === RETIRED) continue;
+        record.released = { key, entry: Entry.released(entry.facts) };
+        this.hasReleased = true;
+      }
+    }
+    if (this.releasedSinceCollection > Math.max(slack / 2, 2 ** 23)) {
+      this.releasedSinceCollection = 0;
+      setImmediate(collectGarbage).unref();
+    }
+  }
+}
+
+let collect: (() => void) | undefined;
+
+/** V8 does not see the memory of polars' frames, so left to itself it would keep them long after they are let go. */
+function collectGarbage(): void {
+  if (!collect) {
+    setFlagsFromString("--expose-gc");
+    collect = runInNewContext("gc") as () => void;
+  }
+  collect();
+}

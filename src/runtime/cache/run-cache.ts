@@ -1,0 +1,222 @@
+import { messageOf } from "../../base/errors.js";
+import type { GraphAdapter } from "../adapter.js";
+import type { Step } from "../plan.js";
+import type { FlowNode } from "../../graph/node.js";
+import { uniqueName } from "../../base/hash.js";
+import { Entry, LostValue, type EntryFacts, type Recipe } from "./entry.js";
+import { explainRun } from "./explain.js";
+import { changedFile, recordFileReads, type FileReads } from "../../tracking/file-reads.js";
+import type { Fingerprint } from "../../values/fingerprints.js";
+import type { PlannedReuse } from "./plan-reuse.js";
+import { isolate } from "../../values/isolate.js";
+import type { NodeRecord, Memory } from "./memory.js";
+import type { VerifiedNodes } from "./verified.js";
+import { isObject } from "../../values/shape.js";
+import { estimateBytes } from "./size.js";
+import { holdsCode, isUsedUpByReading, remoteValuesIn, versionOf } from "./traits.js";
+
+/** A value within a run. One that was given from outside has no version until one is needed. */
+export interface VersionedValue {
+  readonly value: unknown;
+  readonly version?: string;
+}
+
+/** One run of one node. */
+export interface Attempt {
+  readonly lookup: Lookup;
+  readonly files: FileReads;
+  succeed(value: unknown, milliseconds: number): VersionedValue;
+  fail(error: unknown): void;
+}
+
+export interface Lookup {
+  readonly node: FlowNode;
+  readonly record: NodeRecord;
+  readonly fingerprint: Fingerprint;
+  readonly recipe: Recipe;
+  readonly key: string;
+}
+
+/** Finds and keeps the values of one run. */
+export class RunCache {
+  private readonly givenVersions = new Map<VersionedValue, string>();
+  private readonly watches = new Set<() => void>();
+  private readonly planned = new Map<string, Entry>();
+  private readonly round: number | undefined;
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly adapter: GraphAdapter | undefined,
+    private readonly isWhatIf: boolean,
+    private readonly verified: VerifiedNodes | undefined,
+  ) {
+    this.round = verified?.round;
+  }
+
+  /** `depths`: how the arguments are spread over a fan-out, which decides the result as much as they do. */
+  lookupFor(node: FlowNode, sources: readonly VersionedValue[], depths?: readonly number[]): Lookup {
+    const fingerprint = this.memory.fingerprints.of(node.madeFrom);
+    const args = sources.map((source) => source.version ?? this.versionOfGiven(source));
+    const code = depths ? `${fingerprint.hash}/${depths}/${!!node.fanOut}` : fingerprint.hash;
+    let key = code;
+    for (const version of args) key += `|${version}`;
+    return {
+      node,
+      fingerprint,
+      key,
+      recipe: { code, args, reached: fingerprint.reached },
+      record: this.memory.recordOf(node.identity),
+    };
+  }
+
+  /** The remembered value, if it still holds. Looking does not count as using it. */
+  find(lookup: Lookup): Entry | undefined {
+    if (lookup.node.cache === "recompute") return undefined;
+    const entry = lookup.record.entries.get(lookup.key);
+    return entry && this.holds(entry, lookup) ? entry : this.findOnDisk(lookup);
+  }
+
+  findReleased(lookup: Lookup): Entry | undefined {
+    const { released } = lookup.record;
+    return released?.key === lookup.key &&
+      lookup.node.cache !== "recompute" &&
+      this.holds(released.entry, lookup)
+      ? released.entry
+      : undefined;
+  }
+
+  /** These serve this run, even if its own values push them out of the memory before their turn. */
+  reserve(planned: readonly PlannedReuse[]): void {
+    for (const { lookup, entry } of planned) this.planned.set(fullKey(lookup), entry);
+  }
+
+  recall(lookup: Lookup): Entry | undefined {
+    const entry = this.find(lookup);
+    if (!entry) {
+      const spare = this.planned.size > 0 ? this.planned.get(fullKey(lookup)) : undefined;
+      return spare && this.holds(spare, lookup) ? spare : undefined;
+    }
+    const { record, key } = lookup;
+    if (record.entries.get(key) === entry) this.memory.use(record, entry, this.isWhatIf);
+    else this.memory.keep(record, key, entry, this.isWhatIf);
+    if (this.memory.disk && !entry.isOnDisk) this.writeToDisk(lookup, entry);
+    return entry;
+  }
+
+  /** The step has this value. An alias has no lookup. */
+  markVerified(step: Step, held: VersionedValue | undefined, lookup?: Lookup): void {
+    if (!this.verified || this.verified.round !== this.round || !(held instanceof Entry)) return;
+    if (!lookup || lookup.record.entries.get(lookup.key) === held)
+      this.verified.offer(step, held, lookup?.fingerprint);
+  }
+
+  recallVerified({ identity }: FlowNode, entry: Entry): Entry {
+    if (this.verified?.offers(entry)) this.memory.use(this.memory.recordOf(identity), entry, this.isWhatIf);
+    return entry;
+  }
+
+  attempt(lookup: Lookup): Attempt {
+    const { node, record, key, recipe, fingerprint } = lookup;
+    const cause = explainRun(lookup);
+    const files: FileReads = new Map();
+    const stopRecording = recordFileReads(files, { andWrites: true });
+    const end = () => {
+      stopRecording();
+      this.watches.delete(end);
+      this.memory.fingerprints.ignoreOwnWrites(fingerprint);
+    };
+    this.watches.add(end);
+    return {
+      lookup,
+      files,
+      succeed: (result, milliseconds) => {
+        end();
+        const value = isolate(result);
+        const facts = {
+          identity: node.identity,
+          recipe,
+          files,
+          milliseconds,
+          cause,
+          version: versionOf(value, record.released !== undefined),
+          classes: fingerprint.classes.length > 0 && holdsCode(value) ? fingerprint.classes : undefined,
+        };
+        const entry = new Entry(facts, { value });
+        record.failure = undefined;
+        if (record.forgotten) record.forgotten.reason = undefined;
+        if (isUsedUpByReading(value)) return (this.memory.discard(record, key), entry);
+        this.memory.keep(record, key, entry, this.isWhatIf);
+        this.memory.charge(entry, estimateBytes(value));
+        this.writeToDisk(lookup, entry);
+        return entry;
+      },
+      fail: (error) => {
+        end();
+        record.failure = { key, message: messageOf(error) };
+      },
+    };
+  }
+
+  close(): void {
+    for (const end of this.watches) end();
+  }
+
+  private versionOfGiven(given: VersionedValue): string {
+    let version = this.givenVersions.get(given);
+    if (version === undefined) {
+      const { hash, unseen } = this.memory.fingerprints.of([given.value]);
+      version = unseen.length > 0 && !this.memory.seesChanges ? uniqueName() : hash;
+      this.givenVersions.set(given, version);
+    }
+    return version;
+  }
+
+  private holds({ facts, loadedValue }: Entry, { fingerprint }: Lookup): boolean {
+    if (facts.classes?.some((each) => !fingerprint.classes.includes(each))) return false;
+    if (facts.files.size > 0 && changedFile(facts.files) !== undefined) return false;
+    return (
+      !isObject(loadedValue) || remoteValuesIn(loadedValue).every((remote) => remote.isUsableBy(this.adapter))
+    );
+  }
+
+  private findOnDisk(lookup: Lookup): Entry | undefined {
+    const { node, record, key, recipe } = lookup;
+    const stored = node.cache === "disable" ? undefined : this.memory.disk?.find(fullKey(lookup));
+    if (!stored || stored.writtenAt <= (record.forgotten?.at ?? 0)) return undefined;
+    const { version, milliseconds } = stored;
+    const cause = "it was read from the disk cache";
+    const facts: EntryFacts = {
+      identity: node.identity,
+      recipe,
+      version,
+      milliseconds,
+      cause,
+      files: new Map(stored.files),
+    };
+    const load = () => {
+      try {
+        const value = stored.load();
+        if (record.entries.get(key) === entry) this.memory.charge(entry, estimateBytes(value));
+        return value;
+      } catch (error) {
+        if (error instanceof LostValue) this.memory.discard(record, key);
+        throw error;
+      }
+    };
+    const entry = new Entry(facts, { load });
+    entry.isOnDisk = true;
+    return this.holds(entry, lookup) ? entry : undefined;
+  }
+
+  private writeToDisk(lookup: Lookup, entry: Entry): void {
+    const { node, fingerprint } = lookup;
+    if (!this.memory.disk || (node.cache ?? "default") !== "default") return;
+    // What is known by its identity alone means nothing to another process.
+    if (fingerprint.unseen.length > 0) return this.memory.disk.noteSkipped(node.partOf ?? node.name);
+    const { version, milliseconds, files } = entry.facts;
+    this.memory.disk.write(fullKey(lookup), { version, milliseconds, files: [...files] }, entry.value);
+    entry.isOnDisk = true;
+  }
+}
+
+const fullKey = ({ node, key }: Lookup) => `${node.identity}\n${key}`;

@@ -1,0 +1,68 @@
+// The `node:fs` that users' code imports: Node's own, but it reports the files that a value is made from.
+import fs from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { noteFileChange, noteFileRead, noteFileWrite } from "./file-reads.js";
+
+type Note = (path: string, ...rest: unknown[]) => void;
+type Method = (...args: unknown[]) => unknown;
+
+const noteListing: Note = (folder, options) =>
+  noteFileRead((options as { recursive?: boolean } | undefined)?.recursive ? folder : join(folder, "*"));
+
+/** A folder that is there would count with all that it holds, so it is let be. */
+function noteLook(path: string): void {
+  if (!fs.existsSync(path) || fs.statSync(path).isFile()) noteFileRead(path);
+}
+
+const isAppending = (options: unknown) => /^a/.test(String((options as { flag?: string } | undefined)?.flag));
+
+const NOTES: readonly [RegExp, Note][] = [
+  [/^(readFile(Sync)?|createReadStream)$/, noteFileRead],
+  [/^readdir(Sync)?$/, noteListing],
+  [/^(exists|stat|access)(Sync)?$/, noteLook],
+  [/^writeFile(Sync)?$/, (path, _, options) => (isAppending(options) ? noteFileChange : noteFileWrite)(path)],
+  // Many nodes may append to one log, and a stream may end after its node.
+  [/^((appendFile|mkdir|rm|unlink|rename)(Sync)?|createWriteStream)$/, noteFileChange],
+];
+
+/** Nothing for a descriptor, or for what Node is about to refuse. */
+function pathOf(given: unknown): string | undefined {
+  if (given instanceof URL) return given.protocol === "file:" ? fileURLToPath(given) : undefined;
+  return typeof given === "string" || Buffer.isBuffer(given) ? String(given) : undefined;
+}
+
+/** Getters stay getters, since Node's load its streams. */
+function watched(module: object, own: object = {}): object {
+  const members = { ...Object.getOwnPropertyDescriptors(module), ...Object.getOwnPropertyDescriptors(own) };
+  for (const [name, member] of Object.entries<PropertyDescriptor>(members)) {
+    const note = NOTES.find(([names]) => names.test(name))?.[1];
+    if (!note) continue;
+    const method = member.value as Method;
+    const watching: Method = (...args) => {
+      const path = pathOf(args[0]);
+      if (path) note(path, ...args.slice(1));
+      return method(...args);
+    };
+    // `promisify` finds a way of its own on `exists`.
+    member.value = Object.defineProperties(watching, Object.getOwnPropertyDescriptors(method));
+  }
+  return Object.defineProperties({}, members);
+}
+
+export const watchedPromises = watched(fs.promises);
+export const watchedFs = watched(fs, { promises: watchedPromises });
+
+export const WATCHED_MODULES: ReadonlyMap<string, object> = new Map([
+  ["fs", watchedFs],
+  ["node:fs", watchedFs],
+  ["fs/promises", watchedPromises],
+  ["node:fs/promises", watchedPromises],
+]);
+
+/** `require` for users' code at `path`. */
+export function requireAt(path: string, first: (id: string) => unknown = () => undefined): NodeJS.Require {
+  const require = createRequire(path);
+  return Object.assign((id: string): unknown => first(id) ?? WATCHED_MODULES.get(id) ?? require(id), require);
+}

@@ -1,0 +1,178 @@
+import { shortHash, uniqueName } from "../base/hash.js";
+import { compiledFrom, origins, type Binding, type Origin, type Script } from "../modules/compiled.js";
+import { digest, type Digest } from "./digest.js";
+
+interface Use {
+  readonly script: Script;
+  readonly name: string;
+}
+
+/** The fingerprint of some values, and of every helper and variable that the functions among them reach. */
+export interface Fingerprint {
+  readonly hash: string;
+  /** By name, for telling the user what changed. */
+  readonly reached: ReadonlyMap<string, string>;
+  /** Things whose inside cannot be seen, and the declarations that made them. */
+  readonly unseen: readonly object[];
+  /** Two classes of equal code have one fingerprint, but not each other's instances. */
+  readonly classes: readonly object[];
+  /** The variables that the code itself changes. */
+  readonly written: readonly Use[];
+  readonly bindings: readonly (Use & { readonly binding: Binding })[];
+  /** Why a node that reaches this may not run. */
+  readonly refusal: string | undefined;
+  /** It holds no object that could change in place, so it stands while its bindings do. */
+  readonly isConstant: boolean;
+}
+
+const isReference = (value: unknown): value is object => Object(value) === value;
+
+export class Fingerprints {
+  /** A constant reach holds within one era. */
+  era = 0;
+  /** Digests of objects, valid until user code next has a chance to change them. */
+  private digests = new WeakMap<object, Digest>();
+  private constants = new WeakMap<readonly unknown[], Fingerprint>();
+  /** How often each unseen thing may have changed. */
+  private readonly generations = new WeakMap<object, number>();
+  private touched: Origin[] = [];
+  private hasMetUnseen = false;
+  /**
+   * A node that counts its runs in a variable would make itself stale for ever. So for code that writes a
+   * variable, that variable keeps the fingerprint that it had before any node changed it.
+   */
+  private readonly drifts = new WeakMap<object, { before: string; now: string }>();
+
+  /** Code that used these names has run, and may have changed what they lead to. */
+  touch(code: Origin): void {
+    if (this.hasMetUnseen) this.touched.push(code);
+    const mayGainFields = code.reads.some((name) => {
+      const binding = code.script.lookup(name);
+      return binding.kind === "variable" && typeof binding.value === "function";
+    });
+    if (!mayGainFields) return;
+    this.constants = new WeakMap();
+    this.era++;
+  }
+
+  /** Call before a series of `of`: values may have changed since the last one. */
+  refresh(): void {
+    this.digests = new WeakMap();
+    if (this.touched.length === 0) return;
+    for (const thing of this.walk([], this.touched.splice(0)).unseen) {
+      this.generations.set(thing, (this.generations.get(thing) ?? 0) + 1);
+    }
+  }
+
+  of(values: readonly unknown[]): Fingerprint {
+    const known = this.constants.get(values);
+    if (known?.bindings.every(isUnchanged)) return known;
+    const reach = this.walk(values, []);
+    if (reach.isConstant) this.constants.set(values, reach);
+    this.hasMetUnseen ||= reach.unseen.length > 0;
+    return reach;
+  }
+
+  /** What code that uses these names would find now. Unlike `of`, it takes no notice of what cannot be seen. */
+  ofNames(code: Origin): ReadonlyMap<string, string> {
+    const { reached } = this.walk([], [code]);
+    return new Map([...reached].map(([name, hash]) => [name, hash.replace(/\/[\d,]+/g, "")]));
+  }
+
+  /** The code behind `reach` has run: what it did to the variables that it writes is not a change. */
+  ignoreOwnWrites(reach: Fingerprint): void {
+    if (reach.written.length === 0) return;
+    this.digests = new WeakMap();
+    for (const { script, name } of reach.written) {
+      const binding = script.lookup(name);
+      const drift = binding.kind === "variable" && this.drifts.get(binding.slot);
+      if (drift) drift.now = this.digestOf(binding.value).hash;
+    }
+  }
+
+  private digestOf(value: unknown): Digest {
+    let found = isReference(value) ? this.digests.get(value) : undefined;
+    found ??= digest(value) ?? { hash: uniqueName(), functions: [], opaques: [] };
+    if (isReference(value)) this.digests.set(value, found);
+    return found;
+  }
+
+  private withoutDrift(slot: object, hash: string): string {
+    const drift = this.drifts.get(slot);
+    if (drift?.now === hash) return drift.before;
+    this.drifts.set(slot, { before: hash, now: hash });
+    return hash;
+  }
+
+  private walk(values: readonly unknown[], users: (Origin & { writes?: readonly string[] })[]): Fingerprint {
+    const order = new Map<object, number>();
+    const reached = new Map<string, string>();
+    const unseen: object[] = [];
+    const classes: object[] = [];
+    const uses: (Use & { binding: Binding; hash: string; links: string })[] = [];
+    const written: Use[] = [];
+    let isConstant = true;
+    let refusal: string | undefined;
+
+    const follow = (key: object, user: (typeof users)[number]): number => {
+      if (!order.has(key)) order.set(key, users.push(user));
+      return order.get(key) as number;
+    };
+    const linksOf = (value: unknown, { functions, opaques }: Digest): string => {
+      if (!isReference(value)) return "";
+      isConstant &&= typeof value === "function" && opaques.length === 0 && Object.keys(value).length === 0;
+      const links = functions.map((fn) => {
+        const { script, code } = compiledFrom(fn) as NonNullable<ReturnType<typeof compiledFrom>>;
+        if (!code.signature && !order.has(fn)) classes.push(fn);
+        return follow(fn, { script, reads: code.reads, writes: code.writes });
+      });
+      if (opaques.length === 0) return links.join();
+      const made = [value, ...opaques].flatMap((part) => origins.get(part) ?? []);
+      const hidden = [...opaques, ...made];
+      for (const thing of hidden) unseen.push(thing);
+      const generations = hidden.map((thing) => this.generations.get(thing) ?? 0);
+      return `${links}/${made.map((origin) => follow(origin, origin))}/${generations}`;
+    };
+
+    let text = "";
+    for (const value of values) {
+      const content = this.digestOf(value);
+      text += `${content.hash}>${linksOf(value, content)};`;
+    }
+    const writtenSlots = new Set<object>();
+    for (const { script, reads, writes } of users) {
+      for (const name of reads) {
+        const binding = script.lookup(name);
+        if (binding.kind === "fixed") {
+          refusal ??= binding.refusal;
+          uses.push({ script, name, binding, hash: binding.id, links: "" });
+          continue;
+        }
+        const content = this.digestOf(binding.value);
+        uses.push({ script, name, binding, hash: content.hash, links: linksOf(binding.value, content) });
+        if (!writes?.includes(name)) continue;
+        writtenSlots.add(binding.slot);
+        written.push({ script, name });
+      }
+    }
+    for (const { name, binding, hash, links } of uses) {
+      const isWritten = binding.kind === "variable" && writtenSlots.has(binding.slot);
+      const settled = isWritten ? this.withoutDrift(binding.slot, hash) : hash;
+      text += `${name}=${settled}>${links};`;
+      const generations = links.includes("/") ? links.slice(links.lastIndexOf("/")) : "";
+      const earlier = reached.get(name) ?? "";
+      if (!earlier.includes(settled + generations)) reached.set(name, earlier + settled + generations);
+    }
+    isConstant &&= written.length === 0;
+    // Plain data keeps its digest, so it has one version whether a node gives it or the user does.
+    const isPlainData = values.length === 1 && users.length === 0 && unseen.length === 0;
+    const hash = isPlainData ? this.digestOf(values[0]).hash : text.length > 40 ? shortHash(text) : text;
+    return { hash, reached, unseen, classes, written, refusal, isConstant, bindings: isConstant ? uses : [] };
+  }
+}
+
+export function isUnchanged({ script, name, binding }: Fingerprint["bindings"][number]): boolean {
+  const now = script.lookup(name);
+  if (now.kind === "fixed") return binding.kind === "fixed" && now.id === binding.id;
+  return binding.kind === "variable" && Object.is(now.value, binding.value);
+}
