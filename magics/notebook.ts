@@ -4,8 +4,6 @@ import * as io from "../src/io/index.js";
 import * as modifiers from "../src/modifiers/index.js";
 import { polars } from "../src/polars/load.js";
 import { chart } from "../src/render/chart/index.js";
-import { refreshFiles } from "../src/compiler/files.js";
-import { rememberSource } from "../src/compiler/sources.js";
 import { retire } from "./flow/retire.js";
 import { findModule } from "./flow/state.js";
 import type { CellRequest, CellResult, Host } from "./host.js";
@@ -63,14 +61,14 @@ export class Notebook {
     const { code, label, cellId, signal } = (session.request = request);
     const deleted = request.deletedCells?.filter((id) => id !== cellId) ?? [];
     session.watches.forgetCells([cellId, ...deleted]);
-    await refreshFiles();
+    await session.evaluator.loader.refresh();
     session.vacated = deleted.length > 0 ? await this.retire(deleted, "A cell was deleted") : new Map();
     try {
       return await this.runCode(code);
     } finally {
       if (!signal?.aborted) {
         // Errors quote the cell as it was written, not the piece of it that was compiled last.
-        rememberSource(label, code);
+        session.evaluator.loader.sources.set(label, code);
         await session.watches.update();
       }
     }

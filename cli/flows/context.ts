@@ -6,7 +6,7 @@ import { isModule, listedModules } from "../../src/modules/define.js";
 import { SOURCE_FILE } from "../../src/modules/folder.js";
 import { isPlainObject } from "../../src/base/plain-object.js";
 import { brief } from "../../src/render/text.js";
-import { importFile } from "../../src/compiler/files.js";
+import { defaultLoader } from "../../src/compiler/loader.js";
 import { errorAt, locationAt, refusingDeepNesting, syntaxErrorsOf } from "../../src/compiler/parse.js";
 import { readTextFile } from "../files.js";
 
@@ -68,7 +68,7 @@ export function exportedSettings(exports: Record<string, unknown>): Record<strin
 }
 
 async function exportsOf(path: string): Promise<unknown> {
-  const exports = (await importFile(resolve(path), process.cwd())).exports();
+  const exports = (await defaultLoader.importFile(resolve(path), process.cwd())).exports();
   const settings = exportedSettings(exports);
   if (settings || "default" in exports) return settings ?? exports.default;
   const own = Object.entries(exports).filter(([key]) => KEYS.has(key) || key.startsWith("HAMILTON_"));

@@ -12,7 +12,7 @@ import type { Config, Graph } from "../../src/graph/graph.js";
 import { isModule, listedModules, toModule } from "../../src/modules/define.js";
 import { contentsOf, SOURCE_FILE } from "../../src/modules/folder.js";
 import type { FlowModule } from "../../src/modules/module.js";
-import { importFile } from "../../src/compiler/files.js";
+import { defaultLoader } from "../../src/compiler/loader.js";
 import { UsageError } from "../command.js";
 import type { Context } from "./context.js";
 import { contextOf, mergeContexts, type FlowOptions } from "./options.js";
@@ -86,7 +86,7 @@ export function requireFlowPath(path: string): void {
   throw new UsageError(`${path} is not a .ts or .js module, a folder or a notebook.${hint}`);
 }
 
-const exportsAt = async (file: string) => (await importFile(file, process.cwd())).exports();
+const exportsAt = async (file: string) => (await defaultLoader.importFile(file, process.cwd())).exports();
 
 async function modulesAt(given: string): Promise<[module: FlowModule, file: string][]> {
   const path = realpathSync(given);

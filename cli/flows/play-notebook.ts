@@ -6,7 +6,7 @@ import { Notebook } from "../../magics/notebook.js";
 import type { Session } from "../../magics/session.js";
 import { CellflowError } from "../../src/base/errors.js";
 import { Evaluator } from "../../magics/scope/evaluator.js";
-import { rememberSource } from "../../src/compiler/sources.js";
+import { defaultLoader } from "../../src/compiler/loader.js";
 import { describeError } from "../../src/compiler/traceback.js";
 import { checkLanguage } from "../notebook/execute.js";
 import { hasTag, readNotebook, textOf } from "../notebook/ipynb.js";
@@ -56,7 +56,7 @@ export async function playNotebook(path: string, { allCells = false }: PlayOptio
     }
     await notebook.session.refresh();
   });
-  for (const { label, code } of cells) rememberSource(label, code);
+  for (const { label, code } of cells) defaultLoader.sources.set(label, code);
   return notebook.session;
 }
 
@@ -71,7 +71,7 @@ function cellFailure(error: unknown, label: string, allCells: boolean): Cellflow
 }
 
 function silentNotebook(directory: string): Notebook {
-  const evaluator = new Evaluator({ directory });
+  const evaluator = new Evaluator({ directory, loader: defaultLoader });
   const host: Host = {
     evaluator,
     display: (bundle) => void Promise.resolve(bundle).catch(() => {}),

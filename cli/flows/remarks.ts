@@ -3,7 +3,7 @@ import { didYouMean } from "../../src/base/errors.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { consumersOf } from "../../src/graph/queries.js";
 import { listed } from "../../src/render/text.js";
-import { importFile } from "../../src/compiler/files.js";
+import { defaultLoader } from "../../src/compiler/loader.js";
 import { shortPath } from "../report/report.js";
 import { exportedSettings } from "./context.js";
 import type { LoadedFlow } from "./load.js";
@@ -12,7 +12,7 @@ export async function remarkOnExportedSettings({ files, given }: LoadedFlow): Pr
   const isGiven = (key: string) =>
     Object.hasOwn({ ...given.config, ...given.inputs, ...given.overrides }, key);
   for (const file of new Set(files.values())) {
-    const settings = exportedSettings((await importFile(file, process.cwd())).exports()) ?? {};
+    const settings = exportedSettings((await defaultLoader.importFile(file, process.cwd())).exports()) ?? {};
     const unused = Object.values(settings)
       .flatMap((values) => Object.keys(values))
       .filter((key) => !isGiven(key));

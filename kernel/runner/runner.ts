@@ -5,6 +5,7 @@ import type { Host } from "../../magics/host.js";
 import { Notebook } from "../../magics/notebook.js";
 import { toBundle } from "../../src/render/value.js";
 import { Evaluator } from "../../magics/scope/evaluator.js";
+import { defaultLoader } from "../../src/compiler/loader.js";
 import { describeError } from "../../src/compiler/traceback.js";
 import type { Assistant } from "../assistant.js";
 import type { ExecuteJob, Job, Outcome, ServerLink, ToRunner, ToServer } from "../bridge.js";
@@ -150,7 +151,7 @@ class Runner {
 }
 
 export function startRunner(link: ServerLink): void {
-  const evaluator = new Evaluator({ directory: process.cwd() });
+  const evaluator = new Evaluator({ directory: process.cwd(), loader: defaultLoader });
   const runner = new Runner(link, evaluator);
   link.server.on("message", (message: ToRunner) => void runner.handle(message));
   // If this fails, so does the first cell, which can say why.

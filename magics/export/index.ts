@@ -5,7 +5,7 @@ import { basename, dirname, extname, join, relative, resolve } from "node:path";
 import { format, resolveConfig } from "prettier";
 import { CellflowError } from "../../src/base/errors.js";
 import { listed } from "../../src/render/text.js";
-import { changedExports, isLocal } from "../../src/compiler/files.js";
+import { isLocal } from "../../src/compiler/files.js";
 import type { Session } from "../session.js";
 import { annotate } from "./annotate.js";
 import { mentionsIn } from "./code.js";
@@ -116,7 +116,7 @@ async function write(session: Session, request: Request, options: ExportOptions)
 
   const notes = [...new Set(plan.notes)];
   if ([...imported].some((specifier) => specifier && isLocal(specifier))) {
-    for (const { path, name } of changedExports())
+    for (const { path, name } of session.evaluator.loader.changedExports())
       notes.push(
         `${name} of ${shown(path)} has been changed since it was imported. The export starts from the file's own value.`,
       );

@@ -111,7 +111,7 @@ export class PlainVariables {
 
   private async givesAgain(name: string, declared: Declared, needs: readonly string[]): Promise<boolean> {
     const { evaluator, signal } = this.session;
-    const apart = new Evaluator({ directory: evaluator.directory });
+    const apart = new Evaluator({ directory: evaluator.directory, loader: evaluator.loader });
     apart.scope.flow = { ...evaluator.scope.flow, definedAt: () => undefined };
     for (const [key, get] of evaluator.scope.provided) apart.provide(key, get);
     const earlier: Declared[] = [];

@@ -2,10 +2,9 @@ import { join } from "node:path";
 import { CellflowError } from "../../src/base/errors.js";
 import { polarsExports } from "../../src/polars/load.js";
 import { compileFor, loadCompiler } from "../../src/compiler/lazy-compile.js";
-import { importerIn } from "../../src/compiler/files.js";
+import { ModuleLoader } from "../../src/compiler/loader.js";
 import { Instance, type Imported, type Importer } from "../../src/compiler/instance.js";
 import { NotebookScope, type NotebookVariable } from "./notebook-scope.js";
-import { provideModule } from "../../src/compiler/packages.js";
 import type { Program } from "../../src/compiler/program.js";
 import type { Variable } from "../../src/compiler/variable.js";
 import { requireAt } from "../../src/tracking/watched-fs.js";
@@ -13,9 +12,9 @@ import { requireAt } from "../../src/tracking/watched-fs.js";
 /** Runs a notebook's TypeScript, and holds what its plain cells declare. */
 export class Evaluator {
   readonly directory: string;
+  readonly loader: ModuleLoader;
   readonly scope = new NotebookScope();
   private readonly importer: Importer;
-  private readonly requirable = new Map<string, () => object>([["nodejs-polars", polarsExports]]);
   /** The declarations of a plain cell that has not finished, with what each replaced. */
   private unsettled: {
     name: string;
@@ -24,14 +23,19 @@ export class Evaluator {
     isHoisted: boolean;
   }[] = [];
 
-  constructor({ directory }: { directory: string }) {
+  /** Two notebooks share nothing, unless they are given one loader. */
+  constructor({ directory, loader = new ModuleLoader() }: { directory: string; loader?: ModuleLoader }) {
     this.directory = directory;
-    const files = importerIn(directory);
+    this.loader = loader;
+    loader.reloadsInPlace = true;
+    const files = loader.importerAt(join(directory, "cell.ts"));
     this.importer = {
       meta: files.meta,
       import: async (specifier) => this.notebookModule(specifier) ?? files.import(specifier),
     };
-    const require = requireAt(join(directory, "cell.js"), (id) => this.requirable.get(id)?.());
+    const require = requireAt(join(directory, "cell.js"), (id) =>
+      id === "nodejs-polars" ? polarsExports() : loader.provided.get(id)?.(),
+    );
     this.provide("require", () => require);
   }
 
@@ -41,8 +45,7 @@ export class Evaluator {
   }
 
   provideModule(specifier: string, load: () => object): void {
-    this.requirable.set(specifier, load);
-    provideModule(specifier, load);
+    this.loader.provided.set(specifier, load);
   }
 
   variableNames(): string[] {
@@ -63,6 +66,7 @@ export class Evaluator {
   }
 
   compile(kind: "plain" | "module", source: string, label: string): Promise<Program> {
+    this.loader.sources.set(label, source);
     return compileFor(kind === "plain" ? this.scope.plain : this.scope.forModules, kind, source, label);
   }
 

@@ -11,7 +11,6 @@ import {
   refusingDeepNesting,
   syntaxErrorsOf,
 } from "../../src/compiler/parse.js";
-import { rememberSource } from "../../src/compiler/sources.js";
 
 export interface Mutator {
   /** The cell, with the magic's line left blank. */
@@ -24,7 +23,6 @@ export interface Mutator {
 }
 
 export function mutatorSource({ body, line, label, name, targets, isDependency }: Mutator): string {
-  rememberSource(label, body);
   const file = refusingDeepNesting(label, () => parse(asObjectIfItIsOne(body), label));
   const last = file.statements.findLast((statement) => !ts.isEmptyStatement(statement));
   if (!last)

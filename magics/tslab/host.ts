@@ -1,6 +1,7 @@
 import { CellflowError } from "../../src/base/errors.js";
 import { toBundle } from "../../src/render/value.js";
 import { Evaluator } from "../scope/evaluator.js";
+import { defaultLoader } from "../../src/compiler/loader.js";
 import { describeError } from "../../src/compiler/traceback.js";
 import { createDisplay } from "../display.js";
 import { Notebook } from "../notebook.js";
@@ -34,7 +35,7 @@ export class TslabHost {
   constructor() {
     const tslab = runningTslab();
     const { display } = (this.#outputs = new TslabOutputs(tslab));
-    const evaluator = new Evaluator({ directory: process.cwd() });
+    const evaluator = new Evaluator({ directory: process.cwd(), loader: defaultLoader });
     const forCells = createDisplay({ display });
     evaluator.provide("display", () => forCells);
     evaluator.provideModule("tslab", () => tslab);

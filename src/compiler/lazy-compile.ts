@@ -1,6 +1,5 @@
 import * as modifiers from "../modifiers/index.js";
 import type { Program, ProgramKind } from "./program.js";
-import { rememberSource } from "./sources.js";
 import type { OuterScope } from "./variable.js";
 
 let compiler: typeof import("./compile.js") | undefined;
@@ -16,7 +15,6 @@ export async function compileFor(
   source: string,
   label: string,
 ): Promise<Program> {
-  rememberSource(label, source);
   const { compile } = compiler ?? (await loadCompiler());
   return compile(source, label, {
     kind,

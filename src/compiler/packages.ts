@@ -9,21 +9,21 @@ import type { Imported } from "./instance.js";
 import { WATCHED_MODULES } from "../tracking/watched-fs.js";
 
 type Exports = Record<string, unknown>;
+type Load = () => object | Promise<object>;
 
 /** These are never looked for in `node_modules`, so that there is one copy of each. */
-const provided = new Map<string, () => object | Promise<object>>([
+const BUILT_IN = new Map<string, Load>([
   ["nodejs-polars", polarsExports],
   ["cellflow", () => import("../index.js")],
+  ...[...WATCHED_MODULES].map(([name, module]) => [name, () => commonJsNamespace(module)] as const),
 ]);
 
-for (const [name, module] of WATCHED_MODULES) provided.set(name, () => commonJsNamespace(module));
-
-export function provideModule(specifier: string, load: () => object | Promise<object>): void {
-  provided.set(specifier, load);
-}
-
-export async function importPackage(specifier: string, directory: string): Promise<Imported> {
-  const load = provided.get(specifier);
+/** `load` gives the module, in place of a search for it. */
+export async function importPackage(
+  specifier: string,
+  directory: string,
+  load = BUILT_IN.get(specifier),
+): Promise<Imported> {
   const url = load || isBuiltin(specifier) ? specifier : await resolvePackage(specifier, directory);
   const importUrl = () => (url.endsWith(".json") ? import(url, { with: { type: "json" } }) : import(url));
   const loaded = (await (load ?? importUrl)()) as Exports;

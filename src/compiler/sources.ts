@@ -1,23 +1,28 @@
 import type { Location } from "../base/errors.js";
 
 const MAX_CHARACTERS = 30_000_000;
-const sources = new Map<string, string>();
-let characters = 0;
 
-/** Keeps the text of a cell or a file, to quote it in errors. The oldest go once there is too much. */
-export function rememberSource(label: string, source: string): void {
-  characters += source.length - (sources.get(label)?.length ?? 0);
-  sources.delete(label);
-  sources.set(label, source);
-  for (const [oldest, text] of sources) {
-    if (characters <= MAX_CHARACTERS) break;
-    characters -= text.length;
-    sources.delete(oldest);
+/** The texts of cells and files by label, for errors to quote. The oldest are dropped once there is too much. */
+export class SourceTexts {
+  private readonly texts = new Map<string, string>();
+  private characters = 0;
+
+  set(label: string, source: string): void {
+    this.characters += source.length - (this.texts.get(label)?.length ?? 0);
+    this.texts.delete(label);
+    this.texts.set(label, source);
+    for (const [oldest, text] of this.texts) {
+      if (this.characters <= MAX_CHARACTERS) break;
+      this.characters -= text.length;
+      this.texts.delete(oldest);
+    }
+  }
+
+  has(label: string): boolean {
+    return this.texts.has(label);
+  }
+
+  lineAt({ file, line }: Location): string | undefined {
+    return this.texts.get(file)?.split(/\r\n|[\n\r\u2028\u2029]/, line)[line - 1];
   }
 }
-
-export function sourceLine({ file, line }: Location): string | undefined {
-  return sources.get(file)?.split(/\r\n|[\n\r\u2028\u2029]/, line)[line - 1];
-}
-
-export const isKnownSource = (label: string): boolean => sources.has(label);

@@ -2,8 +2,9 @@ import { fileURLToPath } from "node:url";
 import { inspect, types } from "node:util";
 import { CellflowError, describeLocation, NodeError, type Location } from "../base/errors.js";
 import { polarsHint } from "../polars/hints.js";
+import { defaultLoader } from "./loader.js";
 import { RUNTIME, SCOPE } from "./program.js";
-import { isKnownSource, sourceLine } from "./sources.js";
+import type { SourceTexts } from "./sources.js";
 
 const MAX_FRAMES = 12;
 const MAX_CAUSES = 4;
@@ -24,28 +25,26 @@ interface Frame extends Location {
   readonly function?: string;
 }
 
-export function describeError(thrown: unknown): ErrorDescription {
+export function describeError(thrown: unknown, sources = defaultLoader.sources): ErrorDescription {
+  const linesOf = (error: unknown) =>
+    framesOf(error, sources).flatMap((frame) => describeFrame(frame, sources));
   const { name, message } = headingOf(thrown);
   const traceback = [`${name}: ${message}`];
   // A node's own place in the code says less than the frames of what it threw.
   const isWrapper = thrown instanceof NodeError;
   let error = isWrapper ? thrown.cause : thrown;
-  const frames = framesOf(error);
-  traceback.push(...(frames.length > 0 || !isWrapper ? frames : framesOf(thrown)).flatMap(describeFrame));
+  const lines = linesOf(error);
+  traceback.push(...(lines.length > 0 || !isWrapper ? lines : linesOf(thrown)));
   for (let depth = 0; depth < MAX_CAUSES && isError(error) && error.cause !== undefined; depth++) {
     error = error.cause;
     const cause = headingOf(error);
     if (!message.includes(cause.message)) traceback.push(`Caused by ${cause.name}: ${cause.message}`);
-    traceback.push(
-      ...framesOf(error)
-        .flatMap(describeFrame)
-        .filter((line) => !traceback.includes(line)),
-    );
+    traceback.push(...linesOf(error).filter((line) => !traceback.includes(line)));
   }
   const inner = innerErrors(error);
   for (const each of inner.slice(0, MAX_CAUSES)) {
     const heading = headingOf(each);
-    traceback.push(`It holds ${heading.name}: ${heading.message}`, ...framesOf(each).flatMap(describeFrame));
+    traceback.push(`It holds ${heading.name}: ${heading.message}`, ...linesOf(each));
   }
   if (inner.length > MAX_CAUSES) traceback.push(`and ${inner.length - MAX_CAUSES} more`);
   return { name, message, traceback };
@@ -69,14 +68,14 @@ function headingOf(thrown: unknown): { name: string; message: string } {
   return { name: String(thrown.name), message };
 }
 
-function framesOf(error: unknown): Frame[] {
+function framesOf(error: unknown, sources: SourceTexts): Frame[] {
   if (error instanceof CellflowError && error.location) return [error.location];
   if (!isError(error) || typeof error.stack !== "string") return [];
   const frames: Frame[] = [];
   for (const line of error.stack.split("\n")) {
     const [, name, place, number] = FRAME.exec(line) ?? [];
     const file = place?.startsWith("file:") ? fileURLToPath(place) : place;
-    if (!file || !isUsersFile(file)) continue;
+    if (!file || !(sources.has(file) || isUsersFile(file))) continue;
     const frame = {
       file,
       line: Number(number),
@@ -89,15 +88,14 @@ function framesOf(error: unknown): Frame[] {
 }
 
 function isUsersFile(file: string): boolean {
-  if (isKnownSource(file)) return true;
   const isOurs = file.startsWith(OUR_ROOT) && OUR_FILE.test(file.slice(OUR_ROOT.length));
   return !isOurs && !file.startsWith("node:") && !file.includes("node_modules") && /[\\/]/.test(file);
 }
 
-function describeFrame(frame: Frame): string[] {
+function describeFrame(frame: Frame, sources: SourceTexts): string[] {
   const isNamed = frame.function && !/<anonymous>|^(get|set)$/.test(frame.function);
   const place = `  at ${describeLocation(frame)}${isNamed ? `, in ${frame.function}` : ""}`;
-  const text = sourceLine(frame)?.trim();
+  const text = sources.lineAt(frame)?.trim();
   return text
     ? [place, `      ${text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text}`]
     : [place];

@@ -65,7 +65,7 @@ export class TestNotebook {
       (error) => ({ error }),
     );
     if (!failure) throw new Error(`This cell was meant to fail:\n${code}`);
-    return describeError(failure.error).traceback.join("\n");
+    return describeError(failure.error, this.session.evaluator.loader.sources).traceback.join("\n");
   }
 
   /** What has called `ran` since the last time. */

@@ -5,7 +5,7 @@ import { decodeValue } from "../../values/codec.js";
 import { isObject } from "../../values/shape.js";
 import * as modifiers from "../../modifiers/index.js";
 import { polars } from "../../polars/load.js";
-import { importerAt, refreshFiles } from "../../compiler/files.js";
+import { defaultLoader } from "../../compiler/loader.js";
 import { withGlobalFallback } from "../../compiler/globals.js";
 import { importDynamically } from "../../compiler/instance.js";
 import { RUNTIME, SCOPE } from "../../compiler/program.js";
@@ -203,14 +203,15 @@ class Unpacker {
     );
     setterIn(scope, SCOPE)(outside);
     if (top.importer === undefined) return scope;
-    const importer = importerAt(top.importer);
+    const importer = defaultLoader.importerAt(top.importer);
     setterIn(
       scope,
       RUNTIME,
     )({
       modifiers,
       meta: importer.meta,
-      import: (specifier: unknown) => refreshFiles().then(() => importDynamically(importer, specifier)),
+      import: (specifier: unknown) =>
+        defaultLoader.refresh().then(() => importDynamically(importer, specifier)),
       orUndefined: (name: string): unknown => (name in outside ? Reflect.get(outside, name) : undefined),
     });
     return scope;
