@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { packageVersion } from "../magics/versions.js";
 import { CellflowError, describeLocation, didYouMean } from "../src/base/errors.js";
+import { packageVersion } from "../src/base/versions.js";
 import { columns, Exit, helpOf, parseCommandLine, UsageError, usageOf, type ExitCode } from "./command.js";
 import { runForJson, supervisedCommand } from "./report/supervisor.js";
 import { COMMANDS } from "./table.js";

@@ -3,7 +3,7 @@
 // into CommonJS, so neither has a top-level await.
 import { writeSync } from "node:fs";
 import { MessageChannel, Worker } from "node:worker_threads";
-import type { ServerData } from "./bridge.js";
+import type { ServerData } from "./protocol/bridge.js";
 
 const connectionFile = process.argv[2];
 if (connectionFile === undefined) {

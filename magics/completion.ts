@@ -4,10 +4,11 @@ import { resolve } from "node:path";
 import { describeLocation } from "../src/base/errors.js";
 import { consumersOf } from "../src/graph/queries.js";
 import { declaredConfig } from "../src/modifiers/declared-config.js";
+import type { Magic } from "./commands/magic.js";
 import { mainNodes } from "./flow/flow.js";
 import { findModule } from "./flow/state.js";
-import { helpFor, type Magic } from "./magic.js";
-import type { Session } from "./session.js";
+import type { FlowView } from "./session/view.js";
+import { helpFor } from "./syntax/magic-spec.js";
 import { findMagic, MAGICS, spellingsOf } from "./table.js";
 
 export interface Candidate {
@@ -31,7 +32,7 @@ function magicOn(line: string): { magic: Magic | undefined; start: number; end: 
 export function completeMagic(
   line: string,
   cursor: number,
-  session: Session,
+  view: FlowView,
 ): { start: number; candidates: Candidate[] } {
   const { magic, start, end } = magicOn(line);
   if (!magic || cursor <= end) {
@@ -45,15 +46,10 @@ export function completeMagic(
     .split(/[\s,]+/)
     .slice(1);
   const typed = words.pop() ?? "";
-  return { start: cursor - typed.length, candidates: candidatesFor(magic, words, typed, session) };
+  return { start: cursor - typed.length, candidates: candidatesFor(magic, words, typed, view) };
 }
 
-function candidatesFor(
-  magic: Magic,
-  earlier: readonly string[],
-  typed: string,
-  session: Session,
-): Candidate[] {
+function candidatesFor(magic: Magic, earlier: readonly string[], typed: string, view: FlowView): Candidate[] {
   const flags = Object.entries(magic.flags ?? {});
   if (earlier.includes("//")) return [];
   if (typed.startsWith("-")) {
@@ -70,7 +66,7 @@ function candidatesFor(
   // What follows `as` is a new name.
   const wanted = hasRoom ? value : earlier.includes("as") ? "" : magic.usage;
 
-  const { flow, evaluator } = session;
+  const { flow, evaluator } = view;
   const candidates: Candidate[] = [];
   if (/\bNODE\b/.test(wanted)) candidates.push(...named(mainNodes(flow.graph), "node"));
   if (/\bMODULE\b/.test(wanted))
@@ -88,7 +84,7 @@ function candidatesFor(
       ),
     );
   if (/\bSETTING\b|key=/.test(wanted))
-    candidates.push(...named(settingsFor(subject, typed, session), "setting"));
+    candidates.push(...named(settingsFor(subject, typed, view), "setting"));
   if (/\bVARIABLE\b/.test(wanted)) candidates.push(...named(evaluator.scope.variables.keys(), "variable"));
   if (/\b(FILE|PATH)\b/.test(wanted))
     candidates.push(...named(pathsLike(typed, evaluator.directory), "path"));
@@ -99,7 +95,7 @@ function candidatesFor(
 }
 
 /** `key=`, or after the `=` the values that the modules declare for that key. */
-function settingsFor(subject: string | undefined, typed: string, { flow: { graph } }: Session): string[] {
+function settingsFor(subject: string | undefined, typed: string, { flow: { graph } }: FlowView): string[] {
   const declared = declaredConfig(graph.modules);
   const [key = "", value] = typed.split("=");
   if (value !== undefined) {
@@ -132,7 +128,7 @@ function pathsLike(typed: string, directory: string): string[] {
 }
 
 /** What the word at the cursor is: a node, a module, a setting or a flag. Anywhere else, the magic's help. */
-export function describeMagic(line: string, cursor: number, session: Session): string | undefined {
+export function describeMagic(line: string, cursor: number, view: FlowView): string | undefined {
   const { magic, end } = magicOn(line);
   if (!magic || cursor <= end) return magic && helpFor(magic);
   const word = /[^\s,=]*$/.exec(line.slice(0, cursor))![0] + /^[^\s,=]*/.exec(line.slice(cursor))![0];
@@ -141,17 +137,17 @@ export function describeMagic(line: string, cursor: number, session: Session): s
       ([long, { short }]) => word === `-${short}` || word.replace(/(?<=\w)-/g, "_") === `--${long}`,
     ) ?? [];
   if (flag) return `--${name}${flag.value ? ` ${flag.value}` : ""}: ${flag.help}`;
-  const module = findModule(session.flow.state, word);
+  const module = findModule(view.flow.state, word);
   const functions = module?.evaluated.module.functions.map((each) => each.name).join(", ");
   const aboutModule =
     module && `The module ${word} (${module.cells.map(({ label }) => label).join(", ")}): ${functions}`;
-  const setting = session.flow.settings.find(({ key }) => key === word);
+  const setting = view.flow.settings.find(({ key }) => key === word);
   const aboutSetting = setting && `The ${setting.kind} ${word}, set by ${setting.by}.`;
   const first = magic.usage.includes("NODE") ? undefined : aboutModule;
-  return first ?? describeNode(word, session) ?? aboutModule ?? aboutSetting ?? helpFor(magic);
+  return first ?? describeNode(word, view) ?? aboutModule ?? aboutSetting ?? helpFor(magic);
 }
 
-export function describeNode(name: string, { flow: { graph } }: Session): string | undefined {
+export function describeNode(name: string, { flow: { graph } }: FlowView): string | undefined {
   const node = graph.nodes.get(name);
   if (!node) return undefined;
   const where = node.location ? ` (${describeLocation(node.location)})` : "";

@@ -11,6 +11,7 @@ import { flow } from "./commands/flow.js";
 import { graph } from "./commands/graph.js";
 import { history, redo, undo } from "./commands/history.js";
 import { incrCellToModule } from "./commands/incr-cell-to-module.js";
+import type { Magic } from "./commands/magic.js";
 import { moduleToCell } from "./commands/module-to-cell.js";
 import { mutate } from "./commands/mutate.js";
 import { mutations } from "./commands/mutations.js";
@@ -26,7 +27,8 @@ import { typecheck } from "./commands/typecheck.js";
 import { vegalite } from "./commands/vegalite.js";
 import { watch } from "./commands/watch.js";
 import { why } from "./commands/why.js";
-import { spelled, type Magic } from "./magic.js";
+import { parseCell, type Segment } from "./syntax/cell.js";
+import { spelled } from "./syntax/magic-spec.js";
 
 const lsmagic: Magic = {
   kind: "line",
@@ -35,9 +37,10 @@ const lsmagic: Magic = {
   wordCount: [0, 0],
   summary: "Lists the magics.",
   example: "%lsmagic",
-  run(_, { host }) {
+  isReadOnly: true,
+  run(_, { out }) {
     const rows = MAGICS.map((magic) => [spellingsOf(magic).join(", "), magic.summary]);
-    host.display(listBundle({ columns: ["magic", "does"], rows, caption: "Each one answers --help." }));
+    out.display(listBundle({ columns: ["magic", "does"], rows, caption: "Each one answers --help." }));
   },
 };
 
@@ -95,3 +98,6 @@ export function requireMagic(kind: Magic["kind"], name: string): Magic {
   const hint = near.length > 0 ? `Did you mean ${near.join(" or ")}?` : "%lsmagic lists the magics.";
   throw new CellflowError(`There is no magic ${spelled({ kind, name })}. ${hint}`);
 }
+
+export const splitCell = (code: string, label: string): Promise<Segment[]> =>
+  parseCell(code, label, (kind, name) => findMagic(kind, name) !== undefined);

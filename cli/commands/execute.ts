@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import { resultBundles } from "../../magics/results.js";
-import { execute } from "../../src/runtime/execute.js";
+import { resultBundles } from "../../magics/index.js";
 import { formatOf, save, type Format } from "../../src/io/formats.js";
 import { toDataFrame } from "../../src/results/index.js";
+import { execute } from "../../src/runtime/execute.js";
 import { ADAPTER_OPTIONS, adapterFrom, DURABLE_OPTIONS, durableFrom } from "../adapter-options.js";
 import { UsageError } from "../command.js";
 import { prepareToWrite, writeAtomically } from "../files.js";

@@ -1,6 +1,6 @@
 import { extname, resolve, sep } from "node:path";
 import { shareOnePolars } from "../../kernel/runner/one-polars.js";
-import { exportFlow } from "../../magics/export/index.js";
+import { loadExporter } from "../../magics/index.js";
 import { UsageError } from "../command.js";
 import { FLOW_OPTIONS } from "../flows/options.js";
 import { inDirectory, playNotebook } from "../flows/play-notebook.js";
@@ -25,12 +25,11 @@ PATH is a .ts file, or a folder (DIR/) for a file per module and an index.`,
         `${notebook} is not a notebook. Give the .ipynb file first, and then where to write.`,
       );
     shareOnePolars();
-    const session = await playNotebook(notebook, { allCells });
+    const view = await playNotebook(notebook, { allCells });
     const target = path && resolve(path) + (/[\\/]$/.test(path) ? sep : "");
+    const { exportFlow } = await loadExporter();
     const options = { freeze, force, shown: shortPath };
-    const exported = await inDirectory(session.evaluator.directory, () =>
-      exportFlow(session, target, options),
-    );
+    const exported = await inDirectory(view.evaluator.directory, () => exportFlow(view, target, options));
     const [files, removed] = [exported.files.map(shortPath), exported.removed.map(shortPath)];
     const { notes } = exported;
     return {

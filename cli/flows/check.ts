@@ -1,11 +1,11 @@
 // What `cellflow build` checks.
-import { edgeProblems } from "../../src/driver/type-checks.js";
 import { CellflowError, didYouMean, messageOf } from "../../src/base/errors.js";
+import { edgeProblems } from "../../src/driver/type-checks.js";
 import type { Config, Graph } from "../../src/graph/graph.js";
+import { modifiersOf } from "../../src/graph/protocol/decorate.js";
 import { consumersOf } from "../../src/graph/queries.js";
 import { nodeNameOf, variantsOf } from "../../src/graph/resolve.js";
 import { declaredConfig } from "../../src/modifiers/declared-config.js";
-import { modifiersOf } from "../../src/graph/protocol/decorate.js";
 import type { ModuleFunction } from "../../src/modules/module.js";
 import { signatureOf } from "../../src/modules/signature.js";
 import { graphOf, type LoadedFlow } from "./load.js";
@@ -43,8 +43,8 @@ export function configurationsOf(flow: LoadedFlow): Config[] {
 }
 
 /** The functions that are nodes or mutations under some config. `%%mutate` has no place to write types. */
-function writtenFunctions({ modules, session }: LoadedFlow): ModuleFunction[] {
-  const generated = (session?.flow.state.modules ?? [])
+function writtenFunctions({ modules, view }: LoadedFlow): ModuleFunction[] {
+  const generated = (view?.flow.state.modules ?? [])
     .filter(({ cells }) => /^\s*(\/\/\s*)?%%mutate\b/m.test(cells[0]!.text))
     .map(({ evaluated }) => evaluated.module);
   return modules

@@ -1,9 +1,6 @@
 // Cuts a notebook down to what its flow is made of: its modules, its settings, and the statements of plain cells
 // that those may rest on. In doubt a statement stays.
-import { LIBRARY_CELL } from "../../magics/notebook.js";
-import { parseArguments } from "../../magics/syntax/arguments.js";
-import { parseCell, type MagicLine } from "../../magics/syntax/cell.js";
-import { findMagic, requireMagic } from "../../magics/table.js";
+import { libraryName, parseArguments, requireMagic, splitCell, type MagicLine } from "../../magics/index.js";
 import { statementsOf, type Statement } from "./statements.js";
 
 export interface CodeCell {
@@ -15,13 +12,6 @@ export interface CodeCell {
 
 /** Code that always runs and the names that it needs, or plain code of which some statements may run. */
 type Piece = CodeCell & ({ readonly needs: readonly string[] } | { readonly statements: Statement[] });
-
-/** The magics that leave the flow as it is. One that is not listed is run. */
-const LOOKS = new Set([
-  ...["show", "watch", "vegalite", "graph", "flow", "why", "diff", "sweep", "history", "print_module"],
-  ...["module_to_cell", "lsmagic", "recompute", "cache", "npm", "export", "adapter", "typecheck"],
-]);
-const LOOKING_FLAGS = new Set(["display", "execute", "show_results", "display_cache", "write_to_file"]);
 
 const wordsOf = (text: string): string[] => text.match(/[\p{ID_Start}$_][\p{ID_Continue}$]*/gu) ?? [];
 
@@ -52,9 +42,9 @@ function without(code: string, { start, end }: Statement): string {
 
 async function piecesOf(cell: CodeCell): Promise<Piece[]> {
   const { code, label } = cell;
-  if (LIBRARY_CELL.test(code.slice(0, 2000))) return [{ ...cell, needs: namesNeededBy(code, label) }];
+  if (libraryName(code) !== undefined) return [{ ...cell, needs: namesNeededBy(code, label) }];
   const pieces: Piece[] = [];
-  for (const segment of await parseCell(code, label, (kind, name) => findMagic(kind, name) !== undefined)) {
+  for (const segment of await splitCell(code, label)) {
     if (segment.kind !== "code") pieces.push(...(await magicPieces(segment, cell)));
     else pieces.push({ ...cell, code: segment.source, statements: statementsOf(segment.source, label) });
   }
@@ -64,10 +54,10 @@ async function piecesOf(cell: CodeCell): Promise<Piece[]> {
 async function magicPieces({ kind, name, rest, line, body }: MagicLine, cell: CodeCell): Promise<Piece[]> {
   const magic = requireMagic(kind, name);
   const { words, flags } = parseArguments(magic, rest);
-  if (flags.has("help") || LOOKS.has(magic.name)) return [];
+  if (flags.has("help") || magic.isReadOnly) return [];
   if (magic.name === "time") return piecesOf({ ...cell, code: body });
 
-  const keptFlags = [...flags].filter(([flag]) => !LOOKING_FLAGS.has(flag));
+  const keptFlags = [...flags].filter(([flag]) => !magic.flags?.[flag]?.isReadOnly);
   const kept = [...words, ...keptFlags.flatMap(([flag, values]) => [`--${flag}`, ...values])].join(" ");
   if (kind === "line")
     return [{ ...cell, code: `${"\n".repeat(line - 1)}%${name} ${rest}`, needs: wordsOf(kept) }];

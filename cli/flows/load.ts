@@ -2,17 +2,17 @@
 import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { shareOnePolars } from "../../kernel/runner/one-polars.js";
-import type { Session } from "../../magics/session.js";
+import type { FlowView } from "../../magics/index.js";
+import { CellflowError, didYouMean, throwProblems } from "../../src/base/errors.js";
+import { defaultLoader } from "../../src/compiler/loader.js";
 import { checkWarnings } from "../../src/driver/check-warnings.js";
 import { checkInputs, edgeProblems } from "../../src/driver/type-checks.js";
-import { CellflowError, didYouMean, throwProblems } from "../../src/base/errors.js";
-import { planRun, type Plan, type RunRequest } from "../../src/runtime/plan.js";
 import { buildGraph } from "../../src/graph/build.js";
 import type { Config, Graph } from "../../src/graph/graph.js";
 import { isModule, listedModules, toModule } from "../../src/modules/define.js";
 import { contentsOf, SOURCE_FILE } from "../../src/modules/folder.js";
 import type { FlowModule } from "../../src/modules/module.js";
-import { defaultLoader } from "../../src/compiler/loader.js";
+import { planRun, type Plan, type RunRequest } from "../../src/runtime/plan.js";
 import { UsageError } from "../command.js";
 import type { Context } from "./context.js";
 import { contextOf, mergeContexts, type FlowOptions } from "./options.js";
@@ -24,7 +24,7 @@ export interface LoadedFlow extends Context {
   readonly modules: readonly FlowModule[];
   /** The file that gave each module, other than a notebook. */
   readonly files: ReadonlyMap<FlowModule, string>;
-  readonly session: Session | undefined;
+  readonly view: FlowView | undefined;
   /** Where its nodes run: in a notebook's folder, or else here. */
   readonly directory: string;
 }
@@ -37,7 +37,7 @@ export async function loadFlow(paths: readonly string[], options: FlowOptions): 
   for (const path of paths) requireFlowPath(path);
   const flow = await loadPaths(paths, await contextOf(options), { allCells: options["all-cells"] });
   if (flow.modules.some(({ functions }) => functions.length > 0)) return flow;
-  const advice = flow.session ? "Start a cell with %%cell_to_module." : "A node is a top-level function.";
+  const advice = flow.view ? "Start a cell with %%cell_to_module." : "A node is a top-level function.";
   throw new CellflowError(`There are no nodes in ${paths.join(", ")}. ${advice}`);
 }
 
@@ -49,13 +49,11 @@ export async function loadPaths(
   const [notebook, second] = paths.filter(isNotebook);
   if (second)
     throw new UsageError(`A notebook is a whole flow. Give ${notebook} and ${second} a command each.`);
-  const session = notebook
-    ? await (await import("./play-notebook.js")).playNotebook(notebook, play)
-    : undefined;
+  const view = notebook ? await (await import("./play-notebook.js")).playNotebook(notebook, play) : undefined;
   const files = new Map<FlowModule, string>();
   const modules = new Set<FlowModule>();
   for (const path of paths) {
-    if (path === notebook) for (const module of session!.flow.graph.modules) modules.add(module);
+    if (path === notebook) for (const module of view!.flow.graph.modules) modules.add(module);
     else {
       for (const [module, file] of await modulesAt(path)) {
         modules.add(module);
@@ -63,14 +61,14 @@ export async function loadPaths(
       }
     }
   }
-  const { graph, inputs = {}, overrides = {} } = session?.flow ?? {};
+  const { graph, inputs = {}, overrides = {} } = view?.flow ?? {};
   return {
     ...mergeContexts({ outputs: [], config: graph?.config ?? {}, inputs, overrides }, given),
     given,
     modules: [...modules],
     files,
-    session,
-    directory: session?.evaluator.directory ?? process.cwd(),
+    view,
+    directory: view?.evaluator.directory ?? process.cwd(),
   };
 }
 
@@ -109,8 +107,8 @@ async function modulesAt(given: string): Promise<[module: FlowModule, file: stri
   return found.filter(([{ functions }]) => functions.length > 0);
 }
 
-export function graphOf({ modules, session, config: own }: LoadedFlow, config: Config = own): Graph {
-  const isLive = session !== undefined;
+export function graphOf({ modules, view, config: own }: LoadedFlow, config: Config = own): Graph {
+  const isLive = view !== undefined;
   return buildGraph(modules, { config, allowModuleOverrides: isLive, allowWaitingMutations: isLive });
 }
 
@@ -119,11 +117,11 @@ export function checkedRun(
   flow: LoadedFlow,
   outputs: readonly string[],
 ): { graph: Graph; request: RunRequest; plan: Plan } {
-  const { session, inputs, overrides } = flow;
+  const { view, inputs, overrides } = flow;
   const graph = graphOf(flow);
   // A notebook runs in spite of annotations that disagree, and a driver does not.
-  if (!session) throwProblems(edgeProblems(graph));
-  const { variables } = session?.prepare(session.flow, outputs, {}) ?? {};
+  if (!view) throwProblems(edgeProblems(graph));
+  const { variables } = view?.prepare(view.flow, outputs, {}) ?? {};
   const request = { outputs, inputs, overrides, variables, hooks: [checkWarnings] };
   checkInputs(graph, request);
   return { graph, request, plan: planRun(graph, request) };

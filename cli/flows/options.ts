@@ -1,5 +1,5 @@
 // The options of every command that loads a flow.
-import { splitPair, typedValue } from "../../magics/syntax/settings.js";
+import { splitPair, typedValue } from "../../magics/index.js";
 import { messageOf } from "../../src/base/errors.js";
 import { isPlainObject } from "../../src/base/plain-object.js";
 import { UsageError, type Values } from "../command.js";

@@ -1,11 +1,13 @@
 import { dirname, resolve } from "node:path";
-import { tslabModule } from "../../kernel/runner/tslab-module.js";
-import { createDisplay } from "../../magics/display.js";
-import type { Host } from "../../magics/host.js";
-import { Notebook } from "../../magics/notebook.js";
-import type { Session } from "../../magics/session.js";
+import {
+  createDisplay,
+  Evaluator,
+  Notebook,
+  tslabModule,
+  type FlowView,
+  type Host,
+} from "../../magics/index.js";
 import { CellflowError } from "../../src/base/errors.js";
-import { Evaluator } from "../../magics/scope/evaluator.js";
 import { defaultLoader } from "../../src/compiler/loader.js";
 import { describeError } from "../../src/compiler/traceback.js";
 import { checkLanguage } from "../notebook/execute.js";
@@ -29,7 +31,7 @@ export async function inDirectory<Result>(directory: string, work: () => Promise
 }
 
 /** Runs a notebook file from top to bottom in this process, and gives its live state. Outputs go nowhere. */
-export async function playNotebook(path: string, { allCells = false }: PlayOptions = {}): Promise<Session> {
+export async function playNotebook(path: string, { allCells = false }: PlayOptions = {}): Promise<FlowView> {
   const file = readNotebook(path);
   checkLanguage(file);
   const cells: CodeCell[] = file.cells
@@ -54,10 +56,10 @@ export async function playNotebook(path: string, { allCells = false }: PlayOptio
         failed = label;
       });
     }
-    await notebook.session.refresh();
+    await notebook.view.refresh();
   });
   for (const { label, code } of cells) defaultLoader.sources.set(label, code);
-  return notebook.session;
+  return notebook.view;
 }
 
 function cellFailure(error: unknown, label: string, allCells: boolean): CellflowError {

@@ -1,13 +1,12 @@
 // The source text behind a loaded flow: its files and its notebook's cells.
 import { dirname, join } from "node:path";
 import type ts from "typescript";
-import { sourceOf } from "../../magics/flow/evaluated-module.js";
-import type { Session } from "../../magics/session.js";
-import { compiledFrom } from "../../src/modules/compiled.js";
+import { sourceOf, type FlowView } from "../../magics/index.js";
 import { findFile, isLocal, readSource } from "../../src/compiler/files.js";
 import { Instance } from "../../src/compiler/instance.js";
 import { parseLoosely } from "../../src/compiler/parse.js";
 import type { ProgramKind } from "../../src/compiler/program.js";
+import { compiledFrom } from "../../src/modules/compiled.js";
 
 export interface Source {
   readonly kind: ProgramKind;
@@ -25,15 +24,15 @@ export class Sources {
   readonly #ofInstance = new Map<Instance, Source>();
   readonly #files = new Map<string, Source>();
 
-  constructor(session: Session | undefined) {
+  constructor(view: FlowView | undefined) {
     let count = 0;
     const cell = (kind: ProgramKind, text: string, label: string): Source => ({
       kind,
-      path: join(session!.evaluator.directory, `cell~${++count}.ts`),
+      path: join(view!.evaluator.directory, `cell~${++count}.ts`),
       syntax: parseLoosely(text, label),
     });
-    this.plain = session?.plainCells.map(({ source, label }) => cell("plain", source, label)) ?? [];
-    for (const { name, cells, evaluated } of session?.flow.state.modules ?? []) {
+    this.plain = view?.session.plainCells.map(({ source, label }) => cell("plain", source, label)) ?? [];
+    for (const { name, cells, evaluated } of view?.flow.state.modules ?? []) {
       const text = cells.length === 1 ? cells[0]!.source : sourceOf(cells);
       const source = cell("module", text, evaluated.instance.program.label);
       this.modules.set(name, source);

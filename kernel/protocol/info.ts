@@ -1,4 +1,4 @@
-import { packageVersion } from "../../magics/versions.js";
+import { packageVersion } from "../../src/base/versions.js";
 import { PROTOCOL_VERSION, type Content } from "./wire.js";
 
 let info: Content | undefined;

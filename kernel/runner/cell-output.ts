@@ -1,8 +1,8 @@
-import type { DisplayOptions } from "../../magics/host.js";
+import type { DisplayOptions } from "../../magics/index.js";
 import { messageOf } from "../../src/base/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import { grouped } from "../../src/render/text.js";
-import type { StreamName, ToServer } from "../bridge.js";
+import type { StreamName, ToServer } from "../protocol/bridge.js";
 
 /** How much one cell may print, and how many outputs it may add, before the rest is cut. */
 const OUTPUT_LIMITS = { characters: 10_000_000, displays: 10_000 } as const;

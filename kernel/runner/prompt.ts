@@ -1,7 +1,7 @@
 import { receiveMessageOnPort } from "node:worker_threads";
 import { CellflowError } from "../../src/base/errors.js";
-import { Flag, type PromptAnswer, type ServerLink } from "../bridge.js";
-import { KeyboardInterrupt } from "./termination.js";
+import { KeyboardInterrupt } from "../host/termination.js";
+import { Flag, type PromptAnswer, type ServerLink } from "../protocol/bridge.js";
 
 /** Asks the user for a line of text and waits for it. An empty answer gives `fallback`. */
 export type Prompt = (question?: string, fallback?: string | { password?: boolean }) => string;

@@ -1,6 +1,6 @@
-import type { Assistant } from "../assistant.js";
-import type { QueryJob } from "../bridge.js";
+import type { QueryJob } from "../protocol/bridge.js";
 import type { Content } from "../protocol/wire.js";
+import type { Assistant } from "../types/value-assistant.js";
 
 // The protocol counts code points, and JavaScript's strings count UTF-16 units.
 const toOffset = (code: string, cursor: number) => [...code].slice(0, Math.max(0, cursor)).join("").length;

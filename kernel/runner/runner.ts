@@ -1,26 +1,21 @@
 // The main thread: runs the jobs that the server hands it.
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { createDisplay } from "../../magics/display.js";
-import type { Host } from "../../magics/host.js";
-import { Notebook } from "../../magics/notebook.js";
-import { toBundle } from "../../src/render/value.js";
-import { Evaluator } from "../../magics/scope/evaluator.js";
+import { createDisplay, Evaluator, Notebook, tslabModule, type Host } from "../../magics/index.js";
 import { defaultLoader } from "../../src/compiler/loader.js";
 import { describeError } from "../../src/compiler/traceback.js";
-import type { Assistant } from "../assistant.js";
-import type { ExecuteJob, Job, Outcome, ServerLink, ToRunner, ToServer } from "../bridge.js";
+import { toBundle } from "../../src/render/value.js";
+import { CellTracker } from "../host/cell-tracker.js";
+import { captureStreams, keepProcessAlive } from "../host/process-guard.js";
+import { installTerminationHook, KeyboardInterrupt } from "../host/termination.js";
+import type { ExecuteJob, Job, Outcome, ServerLink, ToRunner, ToServer } from "../protocol/bridge.js";
 import type { Content } from "../protocol/wire.js";
 import { TypedAssistant } from "../types/assistant.js";
 import { NotebookChecker } from "../types/checker.js";
+import type { Assistant } from "../types/value-assistant.js";
 import { CellOutput } from "./cell-output.js";
-import { CellTracker } from "./cell-tracker.js";
 import { shareOnePolars } from "./one-polars.js";
-import { captureStreams, keepProcessAlive } from "./process-guard.js";
-import { process } from "./process.js";
 import { createPrompt, type PromptingCell } from "./prompt.js";
 import { answerQuery } from "./queries.js";
-import { installTerminationHook, KeyboardInterrupt } from "./termination.js";
-import { tslabModule } from "./tslab-module.js";
 
 interface RunningCell extends PromptingCell {
   readonly output: CellOutput;
@@ -36,7 +31,7 @@ function failure(error: unknown): Content & { traceback: string[] } {
 }
 
 class Runner {
-  readonly #cells = new CellTracker();
+  readonly #cells = new CellTracker<CellOutput>();
   readonly #notebook: Notebook;
   readonly #checker: NotebookChecker;
   readonly #assistant: Assistant;
@@ -60,9 +55,9 @@ class Runner {
     evaluator.provide("prompt", () => prompt);
     evaluator.provideModule("tslab", () => tslabModule(display));
     this.#notebook = new Notebook(host);
-    const { session } = this.#notebook;
-    host.types = this.#checker = new NotebookChecker(session, () => cells.current);
-    this.#assistant = new TypedAssistant(session, this.#checker);
+    const { view } = this.#notebook;
+    host.types = this.#checker = new NotebookChecker(view, () => cells.current);
+    this.#assistant = new TypedAssistant(view, this.#checker);
 
     cells.followTimers();
     captureStreams((name, text) => cells.current?.print(name, text));
@@ -118,15 +113,15 @@ class Runner {
 
     const answers: [string, Content][] = [];
     for (const [name, source] of Object.entries(job.expressions)) {
-      answers.push([name, await this.#evaluate(source).catch(failure)]);
+      answers.push([name, await this.#evaluate(source, signal).catch(failure)]);
     }
     const reply = { status: "ok", payload: cell.payload, user_expressions: Object.fromEntries(answers) };
     const text = bundle?.["text/plain"];
     return { reply, resultText: typeof text === "string" ? text : undefined };
   }
 
-  async #evaluate(source: string): Promise<Content> {
-    const result = await this.#notebook.evaluate(source);
+  async #evaluate(source: string, signal: AbortSignal): Promise<Content> {
+    const result = await this.#notebook.evaluate(source, signal);
     const data: unknown = JSON.parse(JSON.stringify(await toBundle(result?.value)));
     return { status: "ok", data, metadata: {} };
   }

@@ -1,7 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { MessagePort } from "node:worker_threads";
-import { Flag } from "../bridge.js";
-import type { Job, Outcome, PromptAnswer, ServerData, ToRunner, ToServer } from "../bridge.js";
+import {
+  Flag,
+  type Job,
+  type Outcome,
+  type PromptAnswer,
+  type ServerData,
+  type ToRunner,
+  type ToServer,
+} from "../protocol/bridge.js";
 import type { Header, Message } from "../protocol/wire.js";
 import type { Sockets } from "./sockets.js";
 

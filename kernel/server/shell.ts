@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { QueryJob } from "../bridge.js";
+import type { QueryJob } from "../protocol/bridge.js";
 import { kernelInfo } from "../protocol/info.js";
 import { isRecord, type Content, type Message } from "../protocol/wire.js";
 import { historyReply, type HistoryEntry } from "./history.js";

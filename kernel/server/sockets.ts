@@ -1,5 +1,5 @@
 import { writeSync } from "node:fs";
-import type { StreamName } from "../bridge.js";
+import type { StreamName } from "../protocol/bridge.js";
 import { addressOf, CHANNELS, type Connection } from "../protocol/connection.js";
 import { Wire, type Content, type Header, type Message } from "../protocol/wire.js";
 import { SendQueue, zmq } from "../protocol/zeromq.js";

@@ -1,6 +1,6 @@
 import { Session } from "node:inspector/promises";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Flag, Termination, TERMINATION_HOOK, type Activity } from "../bridge.js";
+import { Flag, Termination, TERMINATION_HOOK, type Activity } from "../protocol/bridge.js";
 
 /** How long each activity is left to end by itself. An endless chain of promises can look like `nothing`. */
 const PATIENCE_MS: Record<Activity, number> = { code: 0, nothing: 100, loading: 3000, bookkeeping: Infinity };

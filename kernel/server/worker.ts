@@ -1,7 +1,7 @@
 // The thread that speaks Jupyter's protocol. It runs no user code, so it always answers.
 import { setTimeout as sleep } from "node:timers/promises";
 import { parentPort, Worker, workerData } from "node:worker_threads";
-import type { ServerData } from "../bridge.js";
+import type { ServerData } from "../protocol/bridge.js";
 import { readConnection } from "../protocol/connection.js";
 import { kernelInfo } from "../protocol/info.js";
 import type { Content, Message } from "../protocol/wire.js";

@@ -1,18 +1,22 @@
 // Completion and hover: from the table of magics on a magic's line, and elsewhere from the language service.
 import { setTimeout as sleep } from "node:timers/promises";
-import { completeMagic, describeMagic, describeNode } from "../../magics/completion.js";
-import { mainNodes } from "../../magics/flow/flow.js";
-import type { Session } from "../../magics/session.js";
-import { isIdentifier } from "../../magics/syntax/words.js";
+import {
+  completeMagic,
+  describeMagic,
+  describeNode,
+  isIdentifier,
+  mainNodes,
+  type FlowView,
+} from "../../magics/index.js";
 import * as io from "../../src/io/index.js";
 import * as modifiers from "../../src/modifiers/index.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
-import { valueAssistant, type Assistant, type Completion, type Completions } from "../assistant.js";
 import type { NotebookChecker } from "./checker.js";
 import { columnNames } from "./columns.js";
 import { draftOf, type Draft } from "./draft.js";
 import type { Description, Questions } from "./protocol.js";
 import { LONGEST_CHECKED, withNeeds } from "./source.js";
+import { valueAssistant, type Assistant, type Completion, type Completions } from "./value-assistant.js";
 
 /** JupyterLab waits a second for completions. While the service starts, values can often answer in time. */
 const WHILE_STARTING_MS = 700;
@@ -37,19 +41,19 @@ export class TypedAssistant implements Assistant {
   readonly #values: Assistant;
 
   constructor(
-    private readonly session: Session,
+    private readonly view: FlowView,
     private readonly checker: NotebookChecker,
   ) {
-    this.#values = valueAssistant(session.evaluator);
+    this.#values = valueAssistant(view.evaluator);
   }
 
   async complete(code: string, offset: number): Promise<Completions> {
-    const { session } = this;
-    const draft = draftOf(code, offset, session);
+    const { view } = this;
+    const draft = draftOf(code, offset, view);
     const among = (candidates: readonly Completion[], start: number) =>
       fitting(candidates, code, start, offset);
     if (draft.isOnMagic) {
-      const { start, candidates } = completeMagic(draft.line, offset - draft.lineStart, session);
+      const { start, candidates } = completeMagic(draft.line, offset - draft.lineStart, view);
       return among(candidates, draft.lineStart + start);
     }
     const before = code.slice(Math.max(draft.lineStart, offset - 200), offset);
@@ -66,22 +70,22 @@ export class TypedAssistant implements Assistant {
     const { place, start, matches } = found;
     if (place === "name") return among([...this.#names(draft), ...matches], start);
     if (place === "string" && TAKES_NODE_NAMES.test(before))
-      return among(named(mainNodes(session.flow.graph), "node"), start);
+      return among(named(mainNodes(view.flow.graph), "node"), start);
     if (matches.length > 0 || place === "comment") return among(matches, start);
     if (place === "member") return isMember ? fallback : among([], start);
-    return among(named(await columnNames(draft, session), "column"), start);
+    return among(named(await columnNames(draft, view), "column"), start);
   }
 
   async inspect(code: string, offset: number): Promise<MimeBundle | undefined> {
-    const draft = draftOf(code, offset, this.session);
+    const draft = draftOf(code, offset, this.view);
     if (draft.isOnMagic) {
-      const text = describeMagic(draft.line, offset - draft.lineStart, this.session);
+      const text = describeMagic(draft.line, offset - draft.lineStart, this.view);
       return text === undefined ? undefined : { "text/plain": text };
     }
     const found = await this.#ask("describe", draft, offset, PATIENCE_MS);
     const [, word] = /^(?:const|\(parameter\)) ([^:\s]+):/.exec(found?.declaration ?? "") ?? [];
-    const isNode = word !== undefined && (draft.isModule || this.session.evaluator.scope.meansNode(word));
-    const aboutNode = isNode ? describeNode(word, this.session) : undefined;
+    const isNode = word !== undefined && (draft.isModule || this.view.evaluator.scope.meansNode(word));
+    const aboutNode = isNode ? describeNode(word, this.view) : undefined;
     if (found && aboutNode) return bundleOf({ declaration: found.declaration, documentation: aboutNode });
     if (found && !/(^|: )any$/.test(found.declaration)) return bundleOf(found);
     return (
@@ -92,7 +96,7 @@ export class TypedAssistant implements Assistant {
 
   /** The notebook's own names. The service knows only those that the draft holds in full. */
   #names({ aliases }: Draft): Completion[] {
-    const { flow, evaluator } = this.session;
+    const { flow, evaluator } = this.view;
     const { variables, provided } = evaluator.scope;
     const nodes = mainNodes(flow.graph).filter(
       (name) => isIdentifier(name) && evaluator.scope.meansNode(name),

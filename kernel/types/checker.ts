@@ -1,8 +1,13 @@
 import { clearTimeout, setTimeout } from "node:timers";
-import type { Flow } from "../../magics/flow/flow.js";
-import type { LiveModule, ModuleCell } from "../../magics/flow/state.js";
-import type { CheckMode, TypeChecker } from "../../magics/host.js";
-import type { Session } from "../../magics/session.js";
+import type {
+  CellRequest,
+  CheckMode,
+  Flow,
+  FlowView,
+  LiveModule,
+  ModuleCell,
+  TypeChecker,
+} from "../../magics/index.js";
 import { CellflowError, messageOf } from "../../src/base/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import { noteBundle } from "../../src/render/report.js";
@@ -46,11 +51,11 @@ export class NotebookChecker implements TypeChecker {
   #lastTrouble = "";
 
   constructor(
-    private readonly session: Session,
+    private readonly view: FlowView,
     private readonly currentOutput: () => Output | undefined,
   ) {
-    this.service = new TypeService(session.evaluator.directory);
-    this.#owners = new Owners(session.evaluator.scope);
+    this.service = new TypeService(view.evaluator.directory);
+    this.#owners = new Owners(view.evaluator.scope);
   }
 
   get mode(): CheckMode {
@@ -68,31 +73,31 @@ export class NotebookChecker implements TypeChecker {
     return this.#owners.types.keys();
   }
 
-  linker(flow = this.session.flow): Linker {
-    return new Linker(flow, this.session.evaluator.scope, this.#owners);
+  linker(flow = this.view.flow): Linker {
+    return new Linker(flow, this.view.evaluator.scope, this.#owners);
   }
 
-  async preview(code: string | readonly ModuleCell[]): Promise<void> {
+  async preview(code: string | readonly ModuleCell[], cell: CellRequest): Promise<void> {
     const text = typeof code === "string" ? code : textOf(code);
     if (this.#mode !== "strict" || text.length > LONGEST_CHECKED) return;
     const isPlain = typeof code === "string";
     const source = this.linker().link(isPlain ? "plain" : "module", text, { hasNodes: isPlain });
-    const review = reviewOfCode(source, this.session.request.label);
+    const review = reviewOfCode(source, cell.label);
     // The cell's magics may yet bring a name that its code uses.
-    await this.#refuse(isPlain ? review : { ...review, cells: code }, isPlain);
+    await this.#refuse(isPlain ? review : { ...review, cells: code }, cell, isPlain);
   }
 
-  async reviewPlain(text: string): Promise<void> {
+  async reviewPlain(text: string, cell: CellRequest): Promise<void> {
     if (text.length > LONGEST_CHECKED) return this.#owners.settle();
     const source = this.linker().link("plain", text, { hasNodes: true });
-    if (/\p{ID_Start}/u.test(text)) await this.#submit(reviewOfCode(source, this.session.request.label));
+    if (/\p{ID_Start}/u.test(text)) await this.#submit(reviewOfCode(source, cell.label), cell);
     await this.#owners.expect(source);
   }
 
-  async reviewModule(module: LiveModule, flow: Flow): Promise<void> {
+  async reviewModule(module: LiveModule, flow: Flow, cell: CellRequest): Promise<void> {
     if (this.#mode === "off") return;
-    const review = reviewOfModule(module, flow, this.session.request.label, this.linker(flow));
-    if (review) await this.#submit(review);
+    const review = reviewOfModule(module, flow, cell.label, this.linker(flow));
+    if (review) await this.#submit(review, cell);
   }
 
   cellEnded(hasFailed: boolean): void {
@@ -103,16 +108,15 @@ export class NotebookChecker implements TypeChecker {
     if (this.#pending.length > 0) this.#timer = setTimeout(() => void this.#catchUp(), PAUSE_MS).unref();
   }
 
-  #submit(review: Review): Promise<void> | void {
-    if (this.#mode === "strict") return this.#refuse(review);
+  #submit(review: Review, cell: CellRequest): Promise<void> | void {
+    if (this.#mode === "strict") return this.#refuse(review, cell);
     if (this.#mode === "off") return;
     const pending = { review, output: this.currentOutput() };
     this.#pending.push(pending);
     this.#latest.push(pending);
   }
 
-  async #refuse(review: Review, skipsMissingNames = false): Promise<void> {
-    const { signal } = this.session;
+  async #refuse(review: Review, { signal }: CellRequest, skipsMissingNames = false): Promise<void> {
     const [problems] = await this.#check([{ review, output: this.currentOutput(), skipsMissingNames }]);
     signal?.throwIfAborted();
     if (problems)
@@ -132,7 +136,7 @@ export class NotebookChecker implements TypeChecker {
 
   /** A function may use a name that a later cell declares. */
   #isDeclaredSince(complaint: string): boolean {
-    return this.session.evaluator.scope.variables.has(/'([^']+)'/.exec(complaint)?.[1] ?? "");
+    return this.view.evaluator.scope.variables.has(/'([^']+)'/.exec(complaint)?.[1] ?? "");
   }
 
   /** The problems of each, in words. If the service fails, there are none, and a note says so once. */

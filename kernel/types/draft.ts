@@ -1,6 +1,5 @@
 // A cell that is being written. Unlike one that is run, it may be in any state, so it is read line by line.
-import type { Session } from "../../magics/session.js";
-import { findMagic } from "../../magics/table.js";
+import { findMagic, type FlowView } from "../../magics/index.js";
 import { wordsOf } from "./source.js";
 
 export interface Draft {
@@ -19,7 +18,7 @@ export interface Draft {
 
 const MAGIC_LINE = /^[ \t]*(\/\/[ \t]*)?(%%?)([a-zA-Z_][\w-]*)(.*)$/gm;
 
-export function draftOf(code: string, offset: number, { flow: { graph } }: Session): Draft {
+export function draftOf(code: string, offset: number, { flow: { graph } }: FlowView): Draft {
   const lineStart = code.slice(0, offset).lastIndexOf("\n") + 1;
   const line = /.*/.exec(code.slice(lineStart))![0];
   let isOnMagic = /^[ \t]*%%?[\w-]*$/.test(code.slice(lineStart, offset));

@@ -1,9 +1,7 @@
 // Turns code into a source by linking each name in it to what the notebook means by that name just now.
-import type { Flow } from "../../magics/flow/flow.js";
-import type { LiveModule, ModuleCell } from "../../magics/flow/state.js";
-import type { FlowNode } from "../../src/graph/node.js";
+import type { Flow, LiveModule, ModuleCell, NotebookScope } from "../../magics/index.js";
 import { isBuiltIn } from "../../src/compiler/globals.js";
-import type { NotebookScope } from "../../magics/scope/notebook-scope.js";
+import type { FlowNode } from "../../src/graph/node.js";
 import { functionOf, makerOf } from "./node-origin.js";
 import type { Owners } from "./owners.js";
 import { AT_HAND, specifierOf, type Link, type SourceText } from "./protocol.js";

@@ -1,11 +1,10 @@
 // Which function's result a node's value is.
-import type { Flow } from "../../magics/flow/flow.js";
-import { findModule, type LiveModule } from "../../magics/flow/state.js";
+import { findModule, type Flow, type LiveModule } from "../../magics/index.js";
 import { passOn } from "../../src/graph/function-node.js";
 import type { Graph } from "../../src/graph/graph.js";
 import type { FlowNode } from "../../src/graph/node.js";
-import * as io from "../../src/io/index.js";
 import { modifiersOf } from "../../src/graph/protocol/decorate.js";
+import * as io from "../../src/io/index.js";
 import * as modifiers from "../../src/modifiers/index.js";
 
 /** The node that makes the value: past aliases and checks, so after mutations the last step. */

@@ -1,4 +1,4 @@
-import type { NotebookScope, NotebookVariable } from "../../magics/scope/notebook-scope.js";
+import type { NotebookScope, NotebookVariable } from "../../magics/index.js";
 import { wordsOf, type Source } from "./source.js";
 
 /** Most cells hold none of these, and are spared a second parse. */

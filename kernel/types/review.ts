@@ -1,6 +1,5 @@
 // What there is to check about a piece of code, and how the findings are put into words.
-import type { Flow } from "../../magics/flow/flow.js";
-import type { LiveModule, ModuleCell } from "../../magics/flow/state.js";
+import type { Flow, LiveModule, ModuleCell } from "../../magics/index.js";
 import { describeLocation } from "../../src/base/errors.js";
 import type { Dependency, FlowNode } from "../../src/graph/node.js";
 import { consumersOf, nodesOfModule } from "../../src/graph/queries.js";

@@ -1,7 +1,7 @@
 import { ADAPTER_NAMES, createAdapter, type Adapter, type AdapterName } from "../../src/adapters/index.js";
-import type { Magic } from "../magic.js";
-import type { Session } from "../session.js";
+import type { Session } from "../session/session.js";
 import { unquote } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
 
 interface Choice {
   readonly adapter: Adapter;
@@ -35,16 +35,17 @@ export const adapter: Magic = {
     lock: { help: "ignore later choices that lack this flag, as cellflow run --adapter does" },
   },
   example: "%adapter local",
-  async run({ words, flags }, session) {
+  isReadOnly: true,
+  async run({ words, flags }, { view: { session }, out, signal }) {
     const before = choices.get(session);
     const [name, address] = words.map(unquote);
     const [count] = flags.get("workers") ?? [];
     if (name === undefined && count === undefined)
-      return session.say(`Nodes run on ${(await before?.adapter.start()) ?? "this process"}`);
+      return out.say(`Nodes run on ${(await before?.adapter.start()) ?? "this process"}`);
 
     const isLocked = flags.has("lock");
     if (before?.isLocked && !isLocked)
-      return session.say(`The adapter is locked: nodes still run on ${await before.adapter.start()}`);
+      return out.say(`The adapter is locked: nodes still run on ${await before.adapter.start()}`);
 
     const workers = count === undefined || Number.isNaN(Number(count)) ? (count as undefined) : Number(count);
     const request = JSON.stringify([name, address, workers]);
@@ -53,11 +54,11 @@ export const adapter: Magic = {
       before?.request === request
         ? before.adapter
         : createAdapter((name ?? "") as AdapterName, { address, workers });
-    const description = await startOrClose(chosen, session.signal);
-    session.signal?.throwIfAborted();
+    const description = await startOrClose(chosen, signal);
+    signal?.throwIfAborted();
     choices.set(session, { adapter: chosen, request, isLocked });
     session.adapter = name === "local" ? undefined : chosen;
     if (before?.adapter !== chosen) await before?.adapter.close();
-    session.say(`Nodes run on ${description}`);
+    out.say(`Nodes run on ${description}`);
   },
 };

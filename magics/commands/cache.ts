@@ -1,10 +1,10 @@
 import { relative, resolve } from "node:path";
 import { CellflowError, didYouMean } from "../../src/base/errors.js";
-import { DEFAULT_CACHE_DIRECTORY, DiskCache } from "../../src/runtime/cache/disk-cache.js";
 import { counted } from "../../src/render/report.js";
-import type { Magic } from "../magic.js";
-import type { Session } from "../session.js";
+import { DEFAULT_CACHE_DIRECTORY, DiskCache } from "../../src/runtime/cache/disk-cache.js";
+import type { FlowView } from "../session/view.js";
 import { unquote } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
 
 const UNITS = ["B", "KB", "MB", "GB", "TB"];
 
@@ -20,18 +20,18 @@ function parseBytes(text: string): number {
   return Number(amount) * 1024 ** UNITS.indexOf(`${unit.toUpperCase()}B`);
 }
 
-const cacheIn = (session: Session, directory = DEFAULT_CACHE_DIRECTORY) =>
-  new DiskCache(resolve(session.evaluator.directory, directory), (note) => session.warn(note));
+const cacheIn = (view: FlowView, directory = DEFAULT_CACHE_DIRECTORY) =>
+  new DiskCache(resolve(view.evaluator.directory, directory), (note) => view.session.out.warn(note));
 
-const ACTIONS: Readonly<Record<string, (session: Session, argument: string | undefined) => void>> = {
-  on: (session, directory) => (session.memory.disk = cacheIn(session, directory)),
+const ACTIONS: Readonly<Record<string, (view: FlowView, argument: string | undefined) => void>> = {
+  on: (view, directory) => (view.memory.disk = cacheIn(view, directory)),
   off: ({ memory }) => (memory.disk = undefined),
-  clear(session, directory) {
-    const disk = (directory === undefined && session.memory.disk) || cacheIn(session, directory);
+  clear(view, directory) {
+    const disk = (directory === undefined && view.memory.disk) || cacheIn(view, directory);
     const { entries } = disk.usage();
     disk.clear();
-    session.memory.forgetAll("%cache clear asked for it");
-    session.say(`Forgot all values, and removed ${counted(entries, "file")} from the disk.`);
+    view.memory.forgetAll("%cache clear asked for it");
+    view.out.say(`Forgot all values, and removed ${counted(entries, "file")} from the disk.`);
   },
   budget: ({ memory }, size = "") => (memory.budget = parseBytes(size)),
 };
@@ -44,7 +44,8 @@ export const cache: Magic = {
   summary: "Also keeps values on disk, across restarts; or sets the memory budget.",
   details: `The folder is ${DEFAULT_CACHE_DIRECTORY} unless given. clear forgets all values, in memory and on disk.`,
   example: "%cache budget 500MB",
-  run({ words: [action, ...rest] }, session) {
+  isReadOnly: true,
+  run({ words: [action, ...rest] }, { view, out }) {
     if (action !== undefined && !Object.hasOwn(ACTIONS, action)) {
       throw new CellflowError(
         `%cache takes on, off, clear or budget, not "${action}".${didYouMean(action, Object.keys(ACTIONS))}`,
@@ -55,14 +56,13 @@ export const cache: Magic = {
         `%cache ${action} does not know what to do with ${rest.at(-1)}. Put a path that has spaces in quotes.`,
       );
     }
-    if (action !== undefined)
-      ACTIONS[action]?.(session, rest.length > 0 ? unquote(rest.join("")) : undefined);
-    const { disk, bytes, budget } = session.memory;
+    if (action !== undefined) ACTIONS[action]?.(view, rest.length > 0 ? unquote(rest.join("")) : undefined);
+    const { disk, bytes, budget } = view.memory;
     const usage = disk?.usage();
-    const where = disk && (relative(session.evaluator.directory, disk.directory) || ".");
+    const where = disk && (relative(view.evaluator.directory, disk.directory) || ".");
     const onDisk = usage
       ? `on disk in ${where}: ${counted(usage.entries, "value")}, ${formatBytes(usage.bytes)}`
       : "the disk cache is off";
-    session.say(`In memory: ${formatBytes(bytes)} of ${formatBytes(budget)} · ${onDisk}`);
+    out.say(`In memory: ${formatBytes(bytes)} of ${formatBytes(budget)} · ${onDisk}`);
   },
 };

@@ -1,6 +1,6 @@
 import { CellflowError } from "../../src/base/errors.js";
-import type { Magic } from "../magic.js";
-import { MODULE_FLAGS, requireModuleName, runModuleCell } from "../module-cell.js";
+import type { Magic } from "./magic.js";
+import { MODULE_FLAGS, requireModuleName, runModuleCell } from "./module-cell.js";
 
 export const cellToModule: Magic = {
   kind: "cell",
@@ -18,11 +18,11 @@ export const cellToModule: Magic = {
   },
   example:
     "%%cell_to_module sales --display\nfunction price() { return 4; }\nfunction revenue(price: number) { return price * 30; }",
-  run(call, session) {
+  run(call, context) {
     const names = [...call.words, ...(call.flags.get("module_name") ?? [])].map(requireModuleName);
     if (new Set(names).size > 1)
       throw new CellflowError(`A module has one name, but this cell gives ${names.join(" and ")}.`);
-    return runModuleCell(call, session, {
+    return runModuleCell(call, context, {
       name: names[0],
       source: call.body,
       role: call.flags.has("isolated") ? "isolated" : "flow",

@@ -1,14 +1,14 @@
 import { CellflowError } from "../../src/base/errors.js";
-import { tracePlan } from "../../src/runtime/plan.js";
 import { shortHash } from "../../src/base/hash.js";
-import { isolate } from "../../src/values/isolate.js";
-import { RemoteValue } from "../../src/runtime/adapter.js";
 import { toBundle } from "../../src/render/value.js";
+import { RemoteValue } from "../../src/runtime/adapter.js";
+import { tracePlan } from "../../src/runtime/plan.js";
+import { isolate } from "../../src/values/isolate.js";
 import { deriveFlow, type Flow } from "../flow/flow.js";
 import { stepsOf } from "../flow/steps.js";
-import type { Magic } from "../magic.js";
-import { requireNodes } from "../results.js";
-import type { Session } from "../session.js";
+import type { FlowView } from "../session/view.js";
+import type { Magic } from "./magic.js";
+import { requireNodes } from "./results.js";
 
 interface Comparison {
   readonly title: string;
@@ -17,9 +17,9 @@ interface Comparison {
 }
 
 /** The same for two flows in which the node is computed in the same way. */
-function lineageOf(name: string, flow: Flow, session: Session): string {
-  const { fingerprints } = session.memory;
-  const { steps, outputs } = tracePlan(flow.graph, session.prepare(flow, [name], {}));
+function lineageOf(name: string, flow: Flow, view: FlowView): string {
+  const { fingerprints } = view.memory;
+  const { steps, outputs } = tracePlan(flow.graph, view.prepare(flow, [name], {}));
   const hashes: string[] = [];
   const hashOf = (source: (typeof outputs)[number]) =>
     source.kind === "node" ? hashes[source.index] : fingerprints.of([source.value]).hash;
@@ -34,23 +34,23 @@ function lineageOf(name: string, flow: Flow, session: Session): string {
 }
 
 /** The flows in which the node was another computation, latest first, and when each was left. */
-function* earlierFlows(name: string, session: Session): Generator<{ flow?: Flow; at: number }> {
-  const seen = new Set([lineageOf(name, session.flow, session)]);
-  for (const { state, at } of session.history.trail.toReversed()) {
+function* earlierFlows(name: string, view: FlowView): Generator<{ flow?: Flow; at: number }> {
+  const seen = new Set([lineageOf(name, view.flow, view)]);
+  for (const { state, at } of view.history.trail.toReversed()) {
     const flow = deriveFlow(state);
     if (!flow.graph.nodes.has(name)) return yield { at };
     const known = seen.size;
-    if (seen.add(lineageOf(name, flow, session)).size > known) yield { flow, at };
+    if (seen.add(lineageOf(name, flow, view)).size > known) yield { flow, at };
   }
   yield { at: 0 };
 }
 
-async function sinceLastChange(name: string, session: Session): Promise<Comparison[] | string> {
-  const after = (await session.compute([name]))[name];
-  const last = stepsOf(session.flow.graph, name).at(-1);
-  const previous = last && session.memory.recordOf(last.identity).previous;
+async function sinceLastChange(name: string, view: FlowView): Promise<Comparison[] | string> {
+  const after = (await view.compute([name]))[name];
+  const last = stepsOf(view.flow.graph, name).at(-1);
+  const previous = last && view.memory.recordOf(last.identity).previous;
   let title = name;
-  for (const { flow, at } of earlierFlows(name, session)) {
+  for (const { flow, at } of earlierFlows(name, view)) {
     // A variable or a file may have changed the value since the flow last did.
     if (previous && previous.usedAt > at) {
       const { value } = previous;
@@ -58,7 +58,7 @@ async function sinceLastChange(name: string, session: Session): Promise<Comparis
     }
     if (!flow) break;
     try {
-      return [{ title, after, before: (await session.compute([name], { isWhatIf: true }, flow))[name] }];
+      return [{ title, after, before: (await view.compute([name], { isWhatIf: true }, flow))[name] }];
     } catch (error) {
       if (!(error instanceof CellflowError)) throw error;
       title = `${name}, against its last version that ran`;
@@ -69,10 +69,10 @@ async function sinceLastChange(name: string, session: Session): Promise<Comparis
     : `No earlier version of ${name} runs.`;
 }
 
-async function stepByStep(name: string, session: Session): Promise<Comparison[] | string> {
-  const steps = stepsOf(session.flow.graph, name);
+async function stepByStep(name: string, view: FlowView): Promise<Comparison[] | string> {
+  const steps = stepsOf(view.flow.graph, name);
   if (steps.length < 2) return `${name} has no steps.`;
-  const values = await session.compute(steps.map((step) => step.name));
+  const values = await view.compute(steps.map((step) => step.name));
   return steps.slice(1).map((step, index) => ({
     title: `${name}, step ${index + 1}: ${step.functionName}`,
     before: values[steps[index]?.name ?? ""],
@@ -92,18 +92,19 @@ export const diff: Magic = {
     chart: { help: "plot before and after" },
   },
   example: "%diff price",
-  async run({ words, flags }, session) {
-    await session.refresh();
+  isReadOnly: true,
+  async run({ words, flags }, { view, out }) {
+    await view.refresh();
     const { diffBundle, diffChart, diffValues } = await import("../../src/diff/index.js");
-    for (const name of requireNodes(words, session)) {
-      const comparisons = await (flags.has("steps") ? stepByStep : sinceLastChange)(name, session);
+    for (const name of requireNodes(words, view)) {
+      const comparisons = await (flags.has("steps") ? stepByStep : sinceLastChange)(name, view);
       if (typeof comparisons === "string") {
-        session.say(comparisons);
+        out.say(comparisons);
         continue;
       }
       for (const { title, before, after } of comparisons) {
-        session.host.display(diffBundle(diffValues(before, after), title));
-        if (flags.has("chart")) session.host.display(toBundle(diffChart(before, after)));
+        out.display(diffBundle(diffValues(before, after), title));
+        if (flags.has("chart")) out.display(toBundle(diffChart(before, after)));
       }
     }
   },

@@ -1,19 +1,15 @@
-import { requireModule, withModule } from "../flow/state.js";
-import type { Call, Magic } from "../magic.js";
-import type { Session } from "../session.js";
+import { requireModule } from "../flow/state.js";
 import { namesIn } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
 
-function switchModules({ words }: Call, session: Session, isEnabled: boolean): void {
-  const modules = namesIn(words).map((name) => requireModule(session.flow.state, name));
-  const names = modules.map(({ name }) => name).join(", ");
-  if (modules.every((module) => module.isEnabled === isEnabled))
-    return session.say(`${names} is already ${isEnabled ? "enabled" : "disabled"}.`);
-  const state = modules.reduce(
-    (before, module) => withModule(before, { ...module, isEnabled }),
-    session.flow.state,
-  );
-  session.change(state, `${isEnabled ? "Enabled" : "Disabled"} ${names}`);
-}
+const switchModules =
+  (kind: "enable" | "disable"): Magic["run"] =>
+  ({ words }, { view, editor, out }) => {
+    const modules = namesIn(words);
+    const isDone = (name: string) => requireModule(view.flow.state, name).isEnabled === (kind === "enable");
+    if (modules.every(isDone)) out.say(`${modules.join(", ")} is already ${kind}d.`);
+    else editor.apply({ kind, modules });
+  };
 
 export const disable: Magic = {
   kind: "line",
@@ -22,7 +18,7 @@ export const disable: Magic = {
   wordCount: [1, Infinity],
   summary: "Switches modules off. They keep their place and their values.",
   example: "%disable discount",
-  run: (call, session) => switchModules(call, session, false),
+  run: switchModules("disable"),
 };
 
 export const enable: Magic = {
@@ -30,5 +26,5 @@ export const enable: Magic = {
   name: "enable",
   summary: "Switches modules on again.",
   example: "%enable discount",
-  run: (call, session) => switchModules(call, session, true),
+  run: switchModules("enable"),
 };

@@ -1,5 +1,5 @@
-import type { Magic } from "../magic.js";
 import { unquote } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
 
 export const exportFlow: Magic = {
   kind: "line",
@@ -13,11 +13,12 @@ export const exportFlow: Magic = {
     force: { help: "overwrite files that cellflow did not write, or that were edited since" },
   },
   example: "%export flow.ts",
-  async run({ words: [path = ""], flags }, session) {
+  isReadOnly: true,
+  async run({ words: [path = ""], flags }, { view }) {
     const { exportFlow, tell } = await import("../export/index.js");
     tell(
-      session,
-      await exportFlow(session, unquote(path), { freeze: flags.has("freeze"), force: flags.has("force") }),
+      view,
+      await exportFlow(view, unquote(path), { freeze: flags.has("freeze"), force: flags.has("force") }),
     );
   },
 };

@@ -2,7 +2,7 @@ import type { NodeStatus } from "../../src/graph/graph.js";
 import { formatDuration, listBundle, listed, type ListCell } from "../../src/render/report.js";
 import { mainNodes } from "../flow/flow.js";
 import type { LiveModule } from "../flow/state.js";
-import type { Magic } from "../magic.js";
+import type { Magic } from "./magic.js";
 import { settingsBundle } from "./settings.js";
 
 const TONES = {
@@ -27,12 +27,13 @@ export const flow: Magic = {
   wordCount: [0, 0],
   summary: "Lists the modules, the nodes with their state and time, and the settings with who set them.",
   example: "%flow",
-  async run(_, session) {
-    await session.refreshOrWarn();
-    const { graph, state, settings } = session.flow;
+  isReadOnly: true,
+  async run(_, { view, out }) {
+    await view.refreshOrWarn();
+    const { graph, state, settings } = view.flow;
     if (state.modules.length + settings.length === 0)
-      return session.say("The flow is empty. Start a cell with %%cell_to_module.");
-    const statuses = session.statuses();
+      return out.say("The flow is empty. Start a cell with %%cell_to_module.");
+    const statuses = view.statuses();
     const nodes = mainNodes(graph);
     const times = new Map<string, number>();
     const byModule = new Map<string, string[]>();
@@ -77,9 +78,8 @@ export const flow: Magic = {
         status?.state === "fresh" ? undefined : status?.reason,
       ];
     };
-    const { host } = session;
     if (state.modules.length > 0)
-      host.display(
+      out.display(
         listBundle({
           title: "Modules",
           columns: ["module", "cell", "defines", "mutates", ""],
@@ -87,13 +87,13 @@ export const flow: Magic = {
         }),
       );
     if (nodes.length > 0)
-      host.display(
+      out.display(
         listBundle({
           title: "Nodes",
           columns: ["node", "module", "state", "time", ""],
           rows: nodes.map(nodeRow),
         }),
       );
-    if (settings.length > 0) host.display(settingsBundle(session.flow, settings));
+    if (settings.length > 0) out.display(settingsBundle(view.flow, settings));
   },
 };

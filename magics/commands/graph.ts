@@ -2,9 +2,9 @@ import { writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { CellflowError } from "../../src/base/errors.js";
 import { writeAtomically } from "../../src/io/atomic.js";
-import type { Magic } from "../magic.js";
-import { requireNames } from "../results.js";
 import { unquote } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
+import { requireNames } from "./results.js";
 
 export const graph: Magic = {
   kind: "line",
@@ -23,39 +23,40 @@ export const graph: Magic = {
     output: { short: "o", value: "FILE", help: "also write it to a .svg, .dot or .mmd file" },
   },
   example: "%graph --upstream revenue",
-  async run({ words, flags }, session) {
+  isReadOnly: true,
+  async run({ words, flags }, { view, out }) {
     if (flags.has("collapse") && flags.has("expand")) {
       throw new CellflowError("%graph takes --collapse or --expand, not both.");
     }
-    await session.refreshOrWarn();
+    await view.refreshOrWarn();
     const names = (flag: string, more: readonly string[] = []) =>
-      requireNames([...(flags.get(flag) ?? []), ...more], session);
-    const [from, to] = (flags.get("path") ?? []).flatMap((word) => requireNames([word], session));
+      requireNames([...(flags.get(flag) ?? []), ...more], view);
+    const [from, to] = (flags.get("path") ?? []).flatMap((word) => requireNames([word], view));
     const [module, file] = ["module", "output"].map((flag) => flags.get(flag)?.map(unquote).at(-1));
     const { renderGraph } = await import("../../src/render/graph/index.js");
-    const drawing = await renderGraph(session.flow.graph, {
+    const drawing = await renderGraph(view.flow.graph, {
       upstream: names("upstream", words),
       downstream: names("downstream", words),
       execution: names("execution"),
       path: from !== undefined && to !== undefined ? [from, to] : undefined,
       module,
       collapse: flags.has("expand") ? false : flags.has("collapse") || undefined,
-      inputs: session.flow.inputs,
-      overrides: session.flow.overrides,
-      statuses: session.statuses(),
+      inputs: view.flow.inputs,
+      overrides: view.flow.overrides,
+      statuses: view.statuses(),
     });
     if (file !== undefined) {
       const contents = drawing.contentsFor(file);
-      await writeAtomically(resolve(session.evaluator.directory, file), (draft) =>
+      await writeAtomically(resolve(view.evaluator.directory, file), (draft) =>
         writeFileSync(draft, contents),
       );
     }
-    session.host.display(drawing.bundle);
+    out.display(drawing.bundle);
     if (drawing.notes.length > 0 && !flags.has("collapse")) {
-      session.say(
+      out.say(
         "To look inside, select a part with --module, --upstream or --path, or draw all with --expand.",
       );
     }
-    if (file !== undefined) session.say(`wrote ${file}`);
+    if (file !== undefined) out.say(`wrote ${file}`);
   },
 };

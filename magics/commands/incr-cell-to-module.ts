@@ -1,6 +1,6 @@
-import type { Magic } from "../magic.js";
-import { MODULE_FLAGS, requireModuleName, runModuleCell } from "../module-cell.js";
 import { unquote } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
+import { MODULE_FLAGS, requireModuleName, runModuleCell } from "./module-cell.js";
 
 export const incrCellToModule: Magic = {
   kind: "cell",
@@ -11,9 +11,9 @@ export const incrCellToModule: Magic = {
   details: "The parts share their helpers and constants, so running one runs the top level of all.",
   flags: MODULE_FLAGS,
   example: "%%incr_cell_to_module costs 1\nfunction rent() { return 20; }",
-  run(call, session) {
+  run(call, context) {
     const [name = "", id = ""] = call.words;
-    return runModuleCell(call, session, {
+    return runModuleCell(call, context, {
       name: requireModuleName(name),
       part: unquote(id),
       source: call.body,

@@ -1,8 +1,8 @@
 import { CellflowError } from "../../src/base/errors.js";
-import { codeBundle } from "../../src/render/report.js";
 import { findFile } from "../../src/compiler/files.js";
-import type { Magic } from "../magic.js";
+import { codeBundle } from "../../src/render/report.js";
 import { unquote } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
 
 export const moduleToCell: Magic = {
   kind: "line",
@@ -13,13 +13,14 @@ export const moduleToCell: Magic = {
   summary: "Puts a file into a new module cell below this one.",
   details: "Calls of decorate become @ modifiers, and an export's settings become flags.",
   example: "%module_to_cell flow.ts",
-  async run({ words: [word = ""] }, session) {
-    const { evaluator, host } = session;
+  isReadOnly: true,
+  async run({ words: [word = ""] }, { view, out, insertCell }) {
+    const { evaluator } = view;
     const path = findFile(unquote(word), evaluator.directory);
     if (!path) throw new CellflowError(`Cannot find the file ${word} from ${evaluator.directory}.`);
     const { cellFromFile } = await import("../export/to-cell.js");
-    const cell = cellFromFile(session, path);
-    if (host.insertCell) host.insertCell(cell);
-    else host.display(codeBundle(cell));
+    const cell = cellFromFile(view, path);
+    if (insertCell) insertCell(cell);
+    else out.display(codeBundle(cell));
   },
 };

@@ -1,8 +1,8 @@
 import { CellflowError } from "../../src/base/errors.js";
 import { definesNodes } from "../flow/flow.js";
-import type { Magic } from "../magic.js";
-import { MODULE_FLAGS, runModuleCell } from "../module-cell.js";
 import { isIdentifier, namesIn } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
+import { MODULE_FLAGS, runModuleCell } from "./module-cell.js";
 
 export const mutate: Magic = {
   kind: "cell",
@@ -13,7 +13,8 @@ export const mutate: Magic = {
     "The old value is `it`, and also the node's name. Other nodes that the cell names become dependencies.\nIt is a module called NAME, so running it again replaces it, and %drop NAME takes it back.",
   flags: MODULE_FLAGS,
   example: "%%mutate price as discount\nit * 0.9",
-  async run(call, session) {
+  async run(call, context) {
+    const { view, cell } = context;
     const [as, name = ""] = call.words.slice(-2);
     const targets = [...new Set(namesIn(call.words.slice(0, -2)))];
     if (as !== "as" || targets.length === 0) {
@@ -23,8 +24,8 @@ export const mutate: Magic = {
     }
     if (!isIdentifier(name))
       throw new CellflowError(`"${name}" cannot be a mutation's name. Use letters, digits and _.`);
-    const { graph } = session.flow;
-    const { scope } = session.evaluator;
+    const { graph } = view.flow;
+    const { scope } = view.evaluator;
     if (definesNodes(graph, name)) {
       throw new CellflowError(
         `"${name}" is the name of a module that defines nodes, which this cell would replace. Give the mutation another name.`,
@@ -39,7 +40,7 @@ export const mutate: Magic = {
       if (scope.variables.has(used))
         return (
           scope.meansNode(used) ||
-          (!graph.nodes.has(used) && used in { ...graph.config, ...session.flow.inputs })
+          (!graph.nodes.has(used) && used in { ...graph.config, ...view.flow.inputs })
         );
       return graph.nodes.has(used) || !(isTaken || used in globalThis);
     };
@@ -47,11 +48,11 @@ export const mutate: Magic = {
     const source = mutatorSource({
       body: call.body,
       line: call.line,
-      label: session.request.label,
+      label: cell.label,
       name,
       targets,
       isDependency,
     });
-    await runModuleCell(call, session, { name, source });
+    await runModuleCell(call, context, { name, source });
   },
 };

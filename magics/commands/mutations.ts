@@ -1,27 +1,19 @@
 import { CellflowError, describeLocation } from "../../src/base/errors.js";
 import { listBundle, type ListCell } from "../../src/render/report.js";
-import { requireModule, withModule, withoutModules } from "../flow/state.js";
 import { stepsOf } from "../flow/steps.js";
-import type { Call, Magic } from "../magic.js";
-import { requireNodes } from "../results.js";
-import type { Session } from "../session.js";
+import type { FlowEditor } from "../session/editor.js";
 import { unquote } from "../syntax/words.js";
 import { stateCell } from "./flow.js";
+import type { Call, Magic } from "./magic.js";
+import { requireNodes } from "./results.js";
 
-function move({ flags }: Call, session: Session): void {
+function move({ flags }: Call, editor: FlowEditor): void {
   const side = flags.has("before") ? "before" : "after";
   const [name, otherName] = [flags.get("move")?.[0], flags.get(side)?.[0]];
   if (name === undefined || otherName === undefined || (flags.has("before") && flags.has("after"))) {
     throw new CellflowError("Write %mutations --move MODULE --before OTHER, or --after OTHER.");
   }
-  const [module, other] = [
-    requireModule(session.flow.state, unquote(name)),
-    requireModule(session.flow.state, unquote(otherName)),
-  ];
-  if (module === other) throw new CellflowError(`"${module.name}" cannot be moved ${side} itself.`);
-  const rest = withoutModules(session.flow.state, [module.name]);
-  const place = rest.modules.indexOf(other) + (side === "after" ? 1 : 0);
-  session.change(withModule(rest, module, place), `Moved ${module.name} ${side} ${other.name}`);
+  editor.apply({ kind: "move", module: unquote(name), side, other: unquote(otherName) });
 }
 
 export const mutations: Magic = {
@@ -35,14 +27,15 @@ export const mutations: Magic = {
     after: { value: "MODULE", help: "put it just after this one" },
   },
   example: "%mutations price",
-  async run(call, session) {
-    if (call.flags.size > 0) move(call, session);
-    await session.refreshOrWarn();
-    const { graph, state } = session.flow;
-    const asked = requireNodes(call.words, session);
+  async run(call, { view, editor, out, quietLine }) {
+    if (call.flags.size > 0) move(call, editor);
+    quietLine.tell();
+    await view.refreshOrWarn();
+    const { graph, state } = view.flow;
+    const asked = requireNodes(call.words, view);
     const mutated = graph.mutations.flatMap(({ node }) => graph.nodes.get(node ?? "")?.partOf ?? []);
     const targets = asked.length > 0 ? asked : [...new Set(mutated)];
-    const statuses = session.statuses(targets);
+    const statuses = view.statuses(targets);
     const rows: ListCell[][] = targets.flatMap((target) =>
       stepsOf(graph, target)
         .slice(1)
@@ -69,10 +62,10 @@ export const mutations: Magic = {
     const disabled = state.modules.filter(({ isEnabled }) => !isEnabled).map(({ name }) => name);
     const caption = disabled.length > 0 ? `Disabled: ${disabled.join(", ")}.` : undefined;
     if (rows.length === 0)
-      return session.say(
+      return out.say(
         `${asked.length > 0 ? `Nothing mutates ${asked.join(", ")}.` : "There are no mutations."} ${caption ?? ""}`.trim(),
       );
-    session.host.display(
+    out.display(
       listBundle({ columns: ["node", "step", "function", "module", "where", "state"], rows, caption }),
     );
   },

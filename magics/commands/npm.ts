@@ -3,8 +3,8 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { CellflowError, messageOf } from "../../src/base/errors.js";
-import type { Magic } from "../magic.js";
 import { unquote } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
 
 const QUIET = { npm_config_audit: "false", npm_config_fund: "false", npm_config_update_notifier: "false" };
 
@@ -25,7 +25,8 @@ export const npm: Magic = {
   summary: "Runs npm in the notebook's folder.",
   details: "A package that has already been imported keeps its version until the kernel restarts.",
   example: "%npm --version",
-  async run({ words }, { evaluator, signal }) {
+  isReadOnly: true,
+  async run({ words }, { view: { evaluator }, signal }) {
     if (words.length === 0) throw new CellflowError("%npm needs a command, as in %npm install d3-array.");
     const [command, ...first] = npmCommand();
     const PATH = [dirname(process.execPath), process.env.PATH].filter(Boolean).join(delimiter);

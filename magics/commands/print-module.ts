@@ -1,8 +1,8 @@
 import { codeBundle } from "../../src/render/report.js";
 import { sourceOf } from "../flow/evaluated-module.js";
 import { requireModule } from "../flow/state.js";
-import type { Magic } from "../magic.js";
 import { namesIn } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
 
 export const printModule: Magic = {
   kind: "line",
@@ -11,8 +11,9 @@ export const printModule: Magic = {
   wordCount: [1, Infinity],
   summary: "Shows a module's source, as it was last registered.",
   example: "%print_module sales",
-  run({ words }, session) {
+  isReadOnly: true,
+  run({ words }, { view, out }) {
     for (const name of namesIn(words))
-      session.host.display(codeBundle(sourceOf(requireModule(session.flow.state, name).cells)));
+      out.display(codeBundle(sourceOf(requireModule(view.flow.state, name).cells)));
   },
 };

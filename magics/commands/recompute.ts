@@ -1,6 +1,5 @@
-import { NO_DIFFERENCE } from "../flow/difference.js";
-import type { Magic } from "../magic.js";
-import { requireNodes } from "../results.js";
+import type { Magic } from "./magic.js";
+import { requireNodes } from "./results.js";
 
 export const recompute: Magic = {
   kind: "line",
@@ -9,12 +8,13 @@ export const recompute: Magic = {
   wordCount: [1, Infinity],
   summary: "Forgets the values of nodes, so that they run again when next needed.",
   example: "%recompute price",
-  run({ words }, session) {
-    const names = requireNodes(words, session);
-    for (const { name, partOf = name, identity } of session.flow.graph.nodes.values()) {
+  isReadOnly: true,
+  run({ words }, { view, editor }) {
+    const names = requireNodes(words, view);
+    for (const { name, partOf = name, identity } of view.flow.graph.nodes.values()) {
       if (names.includes(name) || names.includes(partOf))
-        session.memory.forget(identity, "%recompute asked for it");
+        view.memory.forget(identity, "%recompute asked for it");
     }
-    session.tell({ heading: `Forgot ${names.join(", ")}`, difference: NO_DIFFERENCE, forgotten: names });
+    editor.amend(view.flow, { cause: { kind: "forget", nodes: names }, forgotten: names });
   },
 };

@@ -1,6 +1,6 @@
 import { CellflowError } from "../../src/base/errors.js";
-import type { Magic } from "../magic.js";
 import { isIdentifier } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
 
 const ENTRY = /^([\p{ID_Start}$_][\p{ID_Continue}$]*)[ \t]*=(?![=>])[ \t]*(.*)$/gmu;
 
@@ -12,9 +12,9 @@ export const setDict: Magic = {
   summary: "Makes an object of the cell, as a variable for -c, -i, -o or a settings magic.",
   details: "The cell is an object, or lines of key = expression. A lone word that names nothing is text.",
   example: "%%set_dict week\nunits = 30\nregion = US",
-  async run({ words: [name = ""], body, line }, session) {
+  async run({ words: [name = ""], body, line }, { view, runCode }) {
     if (!isIdentifier(name)) throw new CellflowError(`"${name}" cannot be a variable's name.`);
-    const { scope } = session.evaluator;
+    const { scope } = view.evaluator;
     const keys = new Set<string>();
     const isText = (value: string) =>
       isIdentifier(value) &&
@@ -36,6 +36,6 @@ export const setDict: Magic = {
       ? ["", body, ""]
       : ["await (async () => {", entries, `return { ${[...keys].join(", ")} }; })();`];
     const lines = code.split("\n").with(line - 1, `const ${name} = ${head}`);
-    await session.runCode([...lines, tail].join("\n"));
+    await runCode([...lines, tail].join("\n"));
   },
 };

@@ -3,12 +3,12 @@ import { consumersOf } from "../../src/graph/queries.js";
 import { declaredConfig } from "../../src/modifiers/declared-config.js";
 import { listBundle } from "../../src/render/report.js";
 import { brief } from "../../src/render/text.js";
-import { deriveFlow, refuseIdleSettings, variableAdvice, type Flow } from "../flow/flow.js";
-import { withHeld, type Setting, type SettingKind } from "../flow/state.js";
-import type { Magic } from "../magic.js";
-import type { Session } from "../session.js";
-import { readSettings } from "../syntax/settings.js";
+import { refuseIdleSettings, variableAdvice, type Flow } from "../flow/flow.js";
+import type { Setting, SettingKind } from "../flow/state.js";
+import type { Run } from "../session/run.js";
 import { namesIn } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
+import { readSettings } from "./read-settings.js";
 
 export function settingsBundle(flow: Flow, settings: readonly Setting[]) {
   const noteOn = (setting: Setting) => {
@@ -28,8 +28,8 @@ export function settingsBundle(flow: Flow, settings: readonly Setting[]) {
   return listBundle({ title: "Settings", columns: ["key", "as", "value", "set by", ""], rows });
 }
 
-function clear(session: Session, kind: SettingKind, magic: string, keys: readonly string[]): void {
-  const { state, settings } = session.flow;
+function clear({ view, editor, out }: Run, kind: SettingKind, magic: string, keys: readonly string[]): void {
+  const { state, settings } = view.flow;
   const own = state.held.filter((setting) => setting.kind === kind);
   for (const key of keys.filter((wanted) => !own.some((setting) => setting.key === wanted))) {
     const other = settings.find((setting) => setting.key === key);
@@ -42,11 +42,8 @@ function clear(session: Session, kind: SettingKind, magic: string, keys: readonl
     throw new CellflowError(`${magic} does not hold "${key}".${hint}`);
   }
   const cleared = own.filter(({ key }) => keys.length === 0 || keys.includes(key));
-  if (cleared.length === 0) return session.say(`${magic} holds nothing.`);
-  session.change(
-    { ...state, held: state.held.filter((setting) => !cleared.includes(setting)) },
-    `Cleared ${kind} ${cleared.map(({ key }) => key).join(", ")}`,
-  );
+  if (cleared.length === 0) return out.say(`${magic} holds nothing.`);
+  editor.apply({ kind: "clear", settings: cleared });
 }
 
 /** A setting may come before the module that uses it, so an unused one is only remarked on if it looks like a slip. */
@@ -76,28 +73,31 @@ function settingMagic(kind: SettingKind, name: string, summary: string, example:
       "A setting is key=value, an object, or the name of a variable that holds one. It holds until it is changed or cleared.\nWith no settings, lists those in force.",
     flags: { clear: { value: "[KEY...]", help: "remove these keys, or all" } },
     example,
-    async run({ words, flags }, session) {
-      const given = await readSettings(words, session);
+    async run({ words, flags }, context) {
+      const { view, editor, out, quietLine, cell } = context;
+      const given = await readSettings(words, context);
       const keys = flags.get("clear");
-      if (keys) clear(session, kind, `%${name}`, namesIn(keys));
+      if (keys) clear(context, kind, `%${name}`, namesIn(keys));
+      quietLine.tell();
       if (words.length === 0) {
-        const current = session.flow.settings.filter((setting) => setting.kind === kind);
-        if (!keys && current.length > 0) session.host.display(settingsBundle(session.flow, current));
-        else if (!keys) session.say(`No ${name} set.`);
+        const current = view.flow.settings.filter((setting) => setting.kind === kind);
+        if (!keys && current.length > 0) out.display(settingsBundle(view.flow, current));
+        else if (!keys) out.say(`No ${name} set.`);
         return;
       }
-      const at = session.evaluator.scope.tick();
+      const at = view.evaluator.scope.tick();
       const settings = [...given].map(([key, value]) => ({
         kind,
         key,
         value,
         at,
-        by: `%${name} in ${session.request.label}`,
+        by: `%${name} in ${cell.label}`,
       }));
-      const flow = deriveFlow(withHeld(session.flow.state, settings), session.flow);
+      const edit = { kind: "set", settings } as const;
+      const flow = editor.preview(edit);
       refuseIdleSettings(flow, settings);
-      const heading = `Set ${kind} ${settings.map(({ key, value }) => `${key}=${brief(value, 30)}`).join(", ")}`;
-      session.tell(session.commit(flow, heading), undefined, slips(flow, settings));
+      editor.commit(edit, flow);
+      quietLine.tell(slips(flow, settings));
     },
   };
 }

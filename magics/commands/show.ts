@@ -1,14 +1,14 @@
 import type { MimeBundle } from "../../src/render/bundle.js";
-import { Tally } from "../flow/tally.js";
-import type { Call, Magic } from "../magic.js";
-import { chartBundle, requireNames, resultBundles } from "../results.js";
-import type { Session } from "../session.js";
+import { Tally } from "../session/tally.js";
+import type { FlowView } from "../session/view.js";
+import type { Call, Magic } from "./magic.js";
+import { chartBundle, requireNames, resultBundles } from "./results.js";
 
 export const SHOW_FLAGS = { chart: { help: "draw a chart that suits the values" } };
 
-export async function drawNodes(call: Call, session: Session, tally = new Tally()): Promise<MimeBundle[]> {
-  await session.refresh();
-  const values = await session.compute(requireNames(call.words, session), { hooks: [tally] });
+export async function drawNodes(call: Call, view: FlowView, tally = new Tally()): Promise<MimeBundle[]> {
+  await view.refresh();
+  const values = await view.compute(requireNames(call.words, view), { listeners: [tally.listener] });
   return call.flags.has("chart") ? [await chartBundle(values)] : resultBundles(values);
 }
 
@@ -20,9 +20,10 @@ export const show: Magic = {
   summary: "Computes nodes and shows their values; several columns become one table.",
   flags: SHOW_FLAGS,
   example: "%show price revenue",
-  async run(call, session) {
+  isReadOnly: true,
+  async run(call, { view, out }) {
     const tally = new Tally();
-    for (const bundle of await drawNodes(call, session, tally)) session.host.display(bundle);
-    if (tally.computed.length > 0) session.say(tally.describe().join(" · "));
+    for (const bundle of await drawNodes(call, view, tally)) out.display(bundle);
+    if (tally.computed.length > 0) out.say(tally.describe().join(" · "));
   },
 };

@@ -6,11 +6,11 @@ import { brief } from "../../src/render/text.js";
 import { toBundle } from "../../src/render/value.js";
 import { deriveFlow, isKnownName, variableAdvice, type Flow } from "../flow/flow.js";
 import { withHeld, type Setting, type SettingKind } from "../flow/state.js";
-import { sweepTable, type SweepRow } from "../flow/sweep-table.js";
-import type { Magic } from "../magic.js";
-import { requireNames } from "../results.js";
 import { joinPairs, splitPair, typedValue } from "../syntax/settings.js";
 import { namesIn, splitWords } from "../syntax/words.js";
+import type { Magic } from "./magic.js";
+import { requireNames } from "./results.js";
+import { sweepTable, type SweepRow } from "./sweep-table.js";
 
 const MOST_RUNS = 1000;
 
@@ -41,9 +41,10 @@ export const sweep: Magic = {
     "With no values, it goes through all the config values that the modules declare. The flow stays as it is.",
   flags: { chart: { help: "plot the results" } },
   example: "%sweep revenue price=3,4,5",
-  async run({ words, flags }, session) {
-    await session.refresh();
-    const { flow } = session;
+  isReadOnly: true,
+  async run({ words, flags }, { view, out, signal }) {
+    await view.refresh();
+    const { flow } = view;
     const declared = declaredConfig(flow.graph.modules);
     const all = joinPairs(
       words.join(" ").includes(", ")
@@ -84,14 +85,10 @@ export const sweep: Magic = {
         const variant = deriveFlow(withHeld(flow.state, settings), flow);
         rows.push({
           keys,
-          values: await session.compute(
-            requireNames(nodeWords, session, variant),
-            { isWhatIf: true },
-            variant,
-          ),
+          values: await view.compute(requireNames(nodeWords, view, variant), { isWhatIf: true }, variant),
         });
       } catch (error) {
-        session.signal?.throwIfAborted();
+        signal?.throwIfAborted();
         failures.push({
           error,
           text: `${settings.map(({ key, value }) => `${key}=${brief(value)}`).join(" ")}: ${messageOf(error)}`,
@@ -100,10 +97,10 @@ export const sweep: Magic = {
     }
     if (rows.length === 0) throw failures[0]?.error;
     const table = sweepTable(rows, namesIn(nodeWords));
-    session.host.display(toBundle(table));
-    if (flags.has("chart")) session.host.display(toBundle(chart(table)));
+    out.display(toBundle(table));
+    if (flags.has("chart")) out.display(toBundle(chart(table)));
     if (failures.length > 0)
-      session.warn(
+      out.warn(
         `Left out, because they failed:\n${failures
           .slice(0, 10)
           .map(({ text }) => text)

@@ -1,5 +1,5 @@
 import { formatDuration } from "../../src/render/report.js";
-import type { Magic } from "../magic.js";
+import type { Magic } from "./magic.js";
 
 export const time: Magic = {
   kind: "cell",
@@ -8,11 +8,11 @@ export const time: Magic = {
   wordCount: [0, 0],
   summary: "Runs the cell, which may start with another cell magic, and tells how long it took.",
   example: "%%time\nrevenue",
-  async run({ body }, session) {
+  async run({ body }, { out, runCode }) {
     const [startedAt, usage] = [performance.now(), process.cpuUsage()];
-    const result = await session.runCode(body);
+    const result = await runCode(body);
     const { user, system } = process.cpuUsage(usage);
-    session.say(
+    out.say(
       `Wall time: ${formatDuration(performance.now() - startedAt)} · CPU time: ${formatDuration((user + system) / 1000)}`,
     );
     return result;

@@ -1,6 +1,6 @@
 import { CellflowError, didYouMean } from "../../src/base/errors.js";
-import type { CheckMode } from "../host.js";
-import type { Magic } from "../magic.js";
+import type { CheckMode } from "../session/host.js";
+import type { Magic } from "./magic.js";
 
 const MODES: Readonly<Record<CheckMode, string>> = {
   warn: "a type error is a warning, and the cell runs",
@@ -18,8 +18,8 @@ export const typecheck: Magic = {
   summary: "Sets what a type error does: warn (the default), refuse the cell, or nothing.",
   details: "Alone, it waits for the warnings about earlier cells, and tells the mode.",
   example: "%typecheck warn",
-  async run({ words }, session) {
-    const { types } = session.host;
+  isReadOnly: true,
+  async run({ words }, { out, types }) {
     if (!types) throw new CellflowError("This kernel has no type checker for cellflow's cells.");
     const [mode = types.mode] = words;
     if (!isMode(mode)) {
@@ -27,6 +27,6 @@ export const typecheck: Magic = {
       throw new CellflowError(`%typecheck takes warn, strict or off, not "${mode}".${hint}`);
     }
     await types.setMode(mode);
-    session.say(`typecheck ${mode}: ${MODES[mode]}`);
+    out.say(`typecheck ${mode}: ${MODES[mode]}`);
   },
 };

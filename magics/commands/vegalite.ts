@@ -4,8 +4,8 @@ import type { Chartable } from "../../src/render/chart/data.js";
 import { chart, type ChartSpec } from "../../src/render/chart/index.js";
 import { toBundle } from "../../src/render/value.js";
 import { toDataFrame } from "../../src/results/index.js";
-import type { Magic } from "../magic.js";
-import { requireNames } from "../results.js";
+import type { Magic } from "./magic.js";
+import { requireNames } from "./results.js";
 
 export const vegalite: Magic = {
   kind: "cell",
@@ -18,14 +18,15 @@ export const vegalite: Magic = {
     "columns. Several nodes are the columns of one table, and a Series or an array is a field named after its node.",
   flags: { max_rows: { value: "N", help: "the most rows to put into the notebook, in place of 5,000" } },
   example: '%%vegalite price\n{ mark: "bar", encoding: { x: "price" } }',
-  async run({ words, flags, body, line }, session) {
+  isReadOnly: true,
+  async run({ words, flags, body, line }, { view, out, runCode }) {
     const limit = flags.get("max_rows")?.at(-1);
     const maxRows = limit === undefined ? undefined : Number(limit.replace(/[_,]/g, ""));
     if (maxRows !== undefined && !(maxRows >= 1)) {
       throw new CellflowError(`--max_rows takes a number of rows, not ${limit}.`);
     }
-    await session.refresh();
-    const values = await session.compute(requireNames(words, session));
+    await view.refresh();
+    const values = await view.compute(requireNames(words, view));
     // The bracket goes on the magic's own line, so that an error names the right one.
     const expression = `${body
       .trimEnd()
@@ -33,8 +34,8 @@ export const vegalite: Magic = {
       .split("\n")
       .toSpliced(line - 1, 1, "(")
       .join("\n")}\n)`;
-    const spec = body.trim() === "" ? undefined : (await session.runCode(expression))?.value;
-    session.host.display(await toBundle(chart(tableOf(values), spec as ChartSpec | undefined, { maxRows })));
+    const spec = body.trim() === "" ? undefined : (await runCode(expression))?.value;
+    out.display(await toBundle(chart(tableOf(values), spec as ChartSpec | undefined, { maxRows })));
   },
 };
 

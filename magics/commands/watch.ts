@@ -1,7 +1,7 @@
 import { CellflowError } from "../../src/base/errors.js";
 import { counted, stacked } from "../../src/render/report.js";
-import type { Magic } from "../magic.js";
-import { requireNames } from "../results.js";
+import type { Magic } from "./magic.js";
+import { requireNames } from "./results.js";
 import { drawNodes, SHOW_FLAGS } from "./show.js";
 
 export const watch: Magic = {
@@ -11,14 +11,15 @@ export const watch: Magic = {
   summary: "Like %show, but the output updates in place after each cell that changes the values.",
   flags: { ...SHOW_FLAGS, clear: { help: "stop all watching" } },
   example: "%watch revenue",
-  async run(call, session) {
-    if (call.flags.has("clear"))
-      session.say(`Stopped watching ${counted(session.watches.stop(), "output")}.`);
+  isReadOnly: true,
+  async run(call, context) {
+    const { view, out, watches } = context;
+    if (call.flags.has("clear")) out.say(`Stopped watching ${counted(watches.stop(out), "output")}.`);
     else if (call.words.length === 0) throw new CellflowError("%watch needs a node: %watch NODE...");
     if (call.words.length === 0) return;
-    const nodes = requireNames(call.words, session);
-    await session.watches.add(`${nodes} ${call.flags.has("chart")}`, nodes, async () =>
-      stacked(await drawNodes(call, session)),
+    const nodes = requireNames(call.words, view);
+    await watches.add(context, `${nodes} ${call.flags.has("chart")}`, nodes, async (latest) =>
+      stacked(await drawNodes(call, latest)),
     );
   },
 };

@@ -3,9 +3,9 @@ import type { NodeStatus } from "../../src/graph/graph.js";
 import type { FlowNode } from "../../src/graph/node.js";
 import { formatDuration, listBundle, listed } from "../../src/render/report.js";
 import { stepsOf } from "../flow/steps.js";
-import type { Magic } from "../magic.js";
-import { requireNodes } from "../results.js";
-import type { Session } from "../session.js";
+import type { FlowView } from "../session/view.js";
+import type { Magic } from "./magic.js";
+import { requireNodes } from "./results.js";
 
 const placeOf = ({ module, location }: FlowNode) =>
   `module ${module}${location ? ` (${describeLocation(location)})` : ""}`;
@@ -30,9 +30,9 @@ function throughSteps(own: NodeStatus | undefined, steps: FlowNode[], statuses: 
     : own;
 }
 
-function factsOf(name: string, session: Session): [string, string | undefined][] {
-  const { graph, settings } = session.flow;
-  const statuses = session.statuses([name]);
+function factsOf(name: string, view: FlowView): [string, string | undefined][] {
+  const { graph, settings } = view.flow;
+  const statuses = view.statuses([name]);
   const node = graph.nodes.get(name) as FlowNode;
   const steps = stepsOf(graph, name);
   const first = steps[0] ?? node;
@@ -51,7 +51,7 @@ function factsOf(name: string, session: Session): [string, string | undefined][]
     if (setting) return `${need} (${setting.kind}, set by ${setting.by})`;
     return graph.nodes.has(need)
       ? need
-      : `${need} (${session.evaluator.scope.variables.has(need) ? "variable" : "not given"})`;
+      : `${need} (${view.evaluator.scope.variables.has(need) ? "variable" : "not given"})`;
   };
   // The first stale node upstream has the real reason. Those below it only wait for it.
   const [origin, cause] =
@@ -106,13 +106,14 @@ export const why: Magic = {
   wordCount: [1, Infinity],
   summary: "Tells where a node is defined, what it shadows, its steps, and why it last ran or is stale.",
   example: "%why revenue",
-  async run({ words }, session) {
-    await session.refreshOrWarn();
-    for (const name of requireNodes(words, session)) {
-      const rows = factsOf(name, session).flatMap(([label, text]) =>
+  isReadOnly: true,
+  async run({ words }, { view, out }) {
+    await view.refreshOrWarn();
+    for (const name of requireNodes(words, view)) {
+      const rows = factsOf(name, view).flatMap(([label, text]) =>
         text ? [[{ text: label, tone: "quiet" as const }, text]] : [],
       );
-      session.host.display(listBundle({ columns: [name, ""], rows }));
+      out.display(listBundle({ columns: [name, ""], rows }));
     }
   },
 };

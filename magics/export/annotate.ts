@@ -3,7 +3,7 @@ import { join, sep } from "node:path";
 import ts from "typescript";
 import { Edits } from "../../src/compiler/edits.js";
 import { parseLoosely } from "../../src/compiler/parse.js";
-import type { Session } from "../session.js";
+import type { FlowView } from "../session/view.js";
 import { checkerFor, errorsIn } from "./checker.js";
 import { descendants } from "./origin.js";
 import type { Plan } from "./plan.js";
@@ -15,7 +15,7 @@ const IMPLICIT_ANY = [7005, 7006, 7019, 7031, 7034];
 
 /** The files' texts. What still does not pass is added to the plan's notes. */
 export function annotate(
-  session: Session,
+  view: FlowView,
   plan: Plan,
   printed: readonly Printed[],
   directory: string,
@@ -23,7 +23,7 @@ export function annotate(
   const paths = printed.map(({ name }) => join(directory, name).replaceAll(sep, "/"));
   const check = checkerFor(paths);
   const syntax = printed.map(({ text }) => parseLoosely(text));
-  const slots = slotsOf(session, plan, printed, syntax);
+  const slots = slotsOf(view, plan, printed, syntax);
   const typed =
     slots.length > 0 ? withFittingTypes(syntax, slots, paths, check) : printed.map(({ text }) => text);
   const program = check(typed);

@@ -4,7 +4,7 @@ import ts from "typescript";
 import { CellflowError } from "../../src/base/errors.js";
 import { definedFunctions, hasModifier, isTypeOnly } from "../../src/compiler/declarations.js";
 import { sourceOf } from "../flow/evaluated-module.js";
-import type { Session } from "../session.js";
+import type { FlowView } from "../session/view.js";
 import { eager, joined, type Code, type Name, type Piece } from "./code.js";
 import { Functions } from "./functions.js";
 import { Linker } from "./linker.js";
@@ -27,16 +27,16 @@ export class Declarations {
   readonly #modules = new Map<string, Origin>();
 
   constructor(
-    readonly session: Session,
+    readonly view: FlowView,
     directory: string,
   ) {
-    this.linker = new Linker(session, this, directory);
-    this.plain = new PlainVariables(session);
+    this.linker = new Linker(view, this, directory);
+    this.plain = new PlainVariables(view);
     this.functions = new Functions(this);
   }
 
   moduleNamed(name: string): Origin | undefined {
-    const { modules } = this.session.flow.state;
+    const { modules } = this.view.flow.state;
     const index = modules.findIndex((module) => module.name === name && module.isEnabled);
     const module = modules[index];
     if (module && !this.#modules.has(name)) {
@@ -97,8 +97,7 @@ export class Declarations {
           preferred: text,
           pieces: () => (this.#standings.has(self()) ? [this.present(self(), text)] : []),
         }));
-    const isVariable =
-      this.session.evaluator.scope.variables.has(text) && this.plain.originOf(text) === origin;
+    const isVariable = this.view.evaluator.scope.variables.has(text) && this.plain.originOf(text) === origin;
     if (isVariable && !this.#standings.has(name)) this.#unsettled.set(text, name);
     return name;
   }

@@ -65,7 +65,7 @@ export async function gather(
 
 /** It may have an effect on what is exported, though nothing names it. */
 function isNeeded(
-  { functions, session }: Declarations,
+  { functions, view }: Declarations,
   origin: Origin,
   statement: ts.Statement,
   isWhole: boolean,
@@ -79,7 +79,7 @@ function isNeeded(
     const isShown = (text: string) =>
       NOTEBOOK_ONLY.includes(text) &&
       !origin.declarations.has(text) &&
-      !session.evaluator.scope.variables.has(text);
+      !view.evaluator.scope.variables.has(text);
     return !uses.some(({ node }) => isShown(node.text) && node.getStart() === statement.getStart());
   }
   if (isWhole) return true;

@@ -4,9 +4,9 @@ import { homedir } from "node:os";
 import { basename, dirname, extname, join, relative, resolve } from "node:path";
 import { format, resolveConfig } from "prettier";
 import { CellflowError } from "../../src/base/errors.js";
-import { listed } from "../../src/render/text.js";
 import { isLocal } from "../../src/compiler/files.js";
-import type { Session } from "../session.js";
+import { listed } from "../../src/render/text.js";
+import type { FlowView } from "../session/view.js";
 import { annotate } from "./annotate.js";
 import { mentionsIn } from "./code.js";
 import { earlierFiles, realPath, statOf, textAt, writeIfChanged, writeMap } from "./disk.js";
@@ -36,45 +36,42 @@ export interface Exported {
 
 /** To one file, or, if `path` ends in a slash or is a folder, to a file per module and an index. */
 export async function exportFlow(
-  session: Session,
+  view: FlowView,
   path: string,
   options: ExportOptions = {},
 ): Promise<Exported> {
-  const { freeze, shown = fromNotebook(session) } = options;
-  const target = targetOf(session, path);
+  const { freeze, shown = fromNotebook(view) } = options;
+  const target = targetOf(view, path);
   if (!/[\\/]$/.test(path) && !statOf(target)?.isDirectory())
     return write(
-      session,
+      view,
       { ...fileAt(target, shown), name: basename(target, extname(target)), freeze },
       options,
     );
   if (statOf(target)?.isFile())
     throw new CellflowError(`${shown(target)} is a file. Give the folder another name.`);
-  return write(session, { directory: realPath(target), name: basename(target), freeze }, options);
+  return write(view, { directory: realPath(target), name: basename(target), freeze }, options);
 }
 
 /** One module, whole, with all that it needs from other cells. */
-export async function writeModule(session: Session, name: string, path: string): Promise<void> {
-  const given = targetOf(session, path);
+export async function writeModule(view: FlowView, name: string, path: string): Promise<void> {
+  const given = targetOf(view, path);
   const target = /[\\/]$/.test(path) || statOf(given)?.isDirectory() ? join(given, `${name}.ts`) : given;
-  tell(
-    session,
-    await write(session, { ...fileAt(target, fromNotebook(session)), name, isOneModule: true }, {}),
-  );
+  tell(view, await write(view, { ...fileAt(target, fromNotebook(view)), name, isOneModule: true }, {}));
 }
 
-export function tell(session: Session, { files, removed, notes }: Exported): void {
-  const names = (paths: readonly string[]) => listed(paths.map(fromNotebook(session)), 8);
-  for (const note of notes) session.warn(note);
-  session.say(`wrote ${names(files)}${removed.length > 0 ? ` · removed ${names(removed)}` : ""}`);
+export function tell(view: FlowView, { files, removed, notes }: Exported): void {
+  const names = (paths: readonly string[]) => listed(paths.map(fromNotebook(view)), 8);
+  for (const note of notes) view.out.warn(note);
+  view.out.say(`wrote ${names(files)}${removed.length > 0 ? ` · removed ${names(removed)}` : ""}`);
 }
 
-function targetOf({ evaluator }: Session, path: string): string {
+function targetOf({ evaluator }: FlowView, path: string): string {
   if (path === "") throw new CellflowError("The path is empty. Give a .ts file, or a folder as DIR/.");
   return /^~[\\/]/.test(path) ? join(homedir(), path.slice(2)) : resolve(evaluator.directory, path);
 }
 
-const fromNotebook = (session: Session) => (path: string) => relative(session.evaluator.directory, path);
+const fromNotebook = (view: FlowView) => (path: string) => relative(view.evaluator.directory, path);
 
 function fileAt(target: string, shown: (path: string) => string): Pick<Request, "directory" | "file"> {
   if (/(?<!\.d)\.m?ts$/.test(target)) return { directory: realPath(dirname(target)), file: basename(target) };
@@ -83,12 +80,12 @@ function fileAt(target: string, shown: (path: string) => string): Pick<Request, 
   );
 }
 
-async function write(session: Session, request: Request, options: ExportOptions): Promise<Exported> {
-  const { force, shown = fromNotebook(session) } = options;
+async function write(view: FlowView, request: Request, options: ExportOptions): Promise<Exported> {
+  const { force, shown = fromNotebook(view) } = options;
   const { directory } = request;
   const isFolder = request.file === undefined;
-  await session.refresh();
-  const plan = await planExport(session, request);
+  await view.refresh();
+  const plan = await planExport(view, request);
   const paths = plan.files.map(({ name }) => join(directory, name));
   const imported = importsOfCells(plan, isFolder);
   const isImported = (path: string) => imported.has(specifierFor(realPath(path), directory));
@@ -99,14 +96,14 @@ async function write(session: Session, request: Request, options: ExportOptions)
       );
     if (statOf(path)?.isDirectory())
       throw new CellflowError(`${shown(path)} is a folder. Choose another path.`);
-    if (!force) refuseToOverwrite(session, path, shown(path), request);
+    if (!force) refuseToOverwrite(view, path, shown(path), request);
   }
 
-  const annotated = annotate(session, plan, printFiles(plan.files), directory);
+  const annotated = annotate(view, plan, printFiles(plan.files), directory);
   const texts = await Promise.all(
     annotated.map(async (text, index) => stamped(await formatted(text, paths[index]!), isFolder)),
   );
-  session.signal?.throwIfAborted();
+  view.signal?.throwIfAborted();
   // Where upper and lower case are one, a module's old spelling is the same file as its new one.
   const kept = new Set(paths.map((path) => path.toLowerCase()));
   const gone = (isFolder ? earlierFiles(directory) : []).filter(
@@ -116,12 +113,12 @@ async function write(session: Session, request: Request, options: ExportOptions)
 
   const notes = [...new Set(plan.notes)];
   if ([...imported].some((specifier) => specifier && isLocal(specifier))) {
-    for (const { path, name } of session.evaluator.loader.changedExports())
+    for (const { path, name } of view.evaluator.loader.changedExports())
       notes.push(
         `${name} of ${shown(path)} has been changed since it was imported. The export starts from the file's own value.`,
       );
   }
-  const home = realPath(session.evaluator.directory);
+  const home = realPath(view.evaluator.directory);
   const data = directory === home ? [] : [...new Set(texts.flatMap((text) => dataFilesIn(text, home)))];
   if (data.length > 0)
     notes.push(
@@ -151,15 +148,14 @@ function importsOfCells({ files }: Plan, isFolder: boolean): Set<string | undefi
 }
 
 function refuseToOverwrite(
-  session: Session,
+  view: FlowView,
   path: string,
   shown: string,
   { isOneModule, name }: Request,
 ): void {
   const text = textAt(path);
   const author = authorOf(text);
-  if (author === "cellflow" || text.trim() === "" || (isOneModule && wasBroughtIn(session, path, name)))
-    return;
+  if (author === "cellflow" || text.trim() === "" || (isOneModule && wasBroughtIn(view, path, name))) return;
   const reason =
     author === "edited" ? "has been edited since it was exported" : "was not written by cellflow";
   const advice = isOneModule

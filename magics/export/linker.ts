@@ -1,15 +1,15 @@
 // Turns cells' syntax into code in which every top-level name is tied to what it means in the notebook.
 import { relative, sep } from "node:path";
 import ts from "typescript";
-import * as library from "../../src/index.js";
-import * as modifiers from "../../src/modifiers/index.js";
+import { CellflowError } from "../../src/base/errors.js";
+import { definedFunctions, isTypeOnly, modifiersOf } from "../../src/compiler/declarations.js";
 import { isBuiltIn } from "../../src/compiler/globals.js";
 import { isMutationTarget } from "../../src/compiler/modifier-syntax.js";
-import { definedFunctions, isTypeOnly, modifiersOf } from "../../src/compiler/declarations.js";
-import { parameterAdvice } from "../scope/notebook-scope.js";
 import { locationAt } from "../../src/compiler/parse.js";
-import { CellflowError } from "../../src/base/errors.js";
-import type { Session } from "../session.js";
+import * as library from "../../src/index.js";
+import * as modifiers from "../../src/modifiers/index.js";
+import { parameterAdvice } from "../scope/notebook-scope.js";
+import type { FlowView } from "../session/view.js";
 import { eager, type Code, type Mention, type Name } from "./code.js";
 import type { Declarations } from "./declarations.js";
 import {
@@ -46,7 +46,7 @@ export class Linker {
   readonly #outside = new Map<string, Name>();
 
   constructor(
-    private readonly session: Session,
+    private readonly view: FlowView,
     private readonly declarations: Declarations,
     /** Where the export goes. */
     private readonly directory: string,
@@ -128,7 +128,7 @@ export class Linker {
   }
 
   specifier(written: string): string {
-    return rebased(written, this.session.evaluator.directory, this.directory);
+    return rebased(written, this.view.evaluator.directory, this.directory);
   }
 
   /** What depends on where the code's file is. */
@@ -142,7 +142,7 @@ export class Linker {
     const way =
       !ts.isPropertyAccessExpression(node) || node.expression.getText() !== "import.meta"
         ? ""
-        : relative(this.directory, this.session.evaluator.directory).replaceAll(sep, "/");
+        : relative(this.directory, this.view.evaluator.directory).replaceAll(sep, "/");
     if (way === "") return [];
     const url = `new URL(${JSON.stringify(`${encodeURI(way)}/`)}, import.meta.url)`;
     if (node.getText().endsWith(".url")) return [replacing(node, `${url}.href`)];
@@ -201,7 +201,7 @@ export class Linker {
   private resolve(origin: Origin, { node, isType }: Use): Name | Origin {
     const { text } = node;
     const { declarations } = this;
-    const { scope } = this.session.evaluator;
+    const { scope } = this.view.evaluator;
     const isValue = !isType || !!ts.findAncestor(node, ts.isTypeQueryNode);
     if (origin.module) {
       const own = origin.declarations.get(text);

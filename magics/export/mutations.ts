@@ -38,7 +38,7 @@ const subjectName = ({ subject }: Placement) =>
 
 /** The exported functions, in or not, that have a node or a name. */
 function ownersOf(name: string, selected: readonly Selected[], declarations: Declarations): Selected[] {
-  const node = declarations.session.flow.graph.nodes.get(name);
+  const node = declarations.view.flow.graph.nodes.get(name);
   return selected.filter(({ definition: each }) => {
     if (each.mutators) return false;
     const isOwn = each.nodes.some((own) => own.name === name);
@@ -53,7 +53,7 @@ export function dropWaitingMutations(
   selected: Selected[],
   onlyTidies: boolean,
 ): Selected[] {
-  const { graph } = declarations.session.flow;
+  const { graph } = declarations.view.flow;
   return selected.filter(({ written, definition }) => {
     if (!definition.mutators) return true;
     const { module, functionName } = definition;

@@ -3,7 +3,7 @@ import ts from "typescript";
 import { CellflowError } from "../../src/base/errors.js";
 import { FORMAT } from "../../src/modules/define.js";
 import { isInFlow } from "../flow/flow.js";
-import type { Session } from "../session.js";
+import type { FlowView } from "../session/view.js";
 import { eager, joined, mentionsIn, type Code, type Name, type Piece } from "./code.js";
 import { Declarations, identifierFor } from "./declarations.js";
 import type { Written } from "./functions.js";
@@ -32,10 +32,10 @@ export interface Plan {
   readonly notes: string[];
 }
 
-export async function planExport(session: Session, request: Request): Promise<Plan> {
+export async function planExport(view: FlowView, request: Request): Promise<Plan> {
   const { directory, file, name, isOneModule = false } = request;
-  const declarations = new Declarations(session, directory);
-  const origins = (isOneModule ? [name] : exportedModules(session)).map((each) =>
+  const declarations = new Declarations(view, directory);
+  const origins = (isOneModule ? [name] : exportedModules(view)).map((each) =>
     declarations.moduleNamed(each)!,
   );
   let selected = dropWaitingMutations(declarations, selectFunctions(declarations, origins), isOneModule);
@@ -136,7 +136,7 @@ function modulesPiece(members: readonly Name[]): Piece {
   };
 }
 
-function exportedModules({ flow }: Session): string[] {
+function exportedModules({ flow }: FlowView): string[] {
   const live = flow.state.modules.filter(isInFlow);
   if (live.length === 0)
     throw new CellflowError(

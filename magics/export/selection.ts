@@ -15,9 +15,9 @@ export interface Selected {
 
 /** In the order of the flow. */
 export function selectFunctions(declarations: Declarations, origins: readonly Origin[]): Selected[] {
-  const { functions, linker, session } = declarations;
+  const { functions, linker, view } = declarations;
   const yielded = origins.map(({ module }) =>
-    definitionsOf(module!.evaluated.module, { ...session.flow.graph.config }),
+    definitionsOf(module!.evaluated.module, { ...view.flow.graph.config }),
   );
   const ownership = new Ownership(
     yielded.map(({ definitions }) => definitions),

@@ -7,8 +7,8 @@ import { literalOf, NoLiteral } from "./literal.js";
 import type { Selected } from "./selection.js";
 
 export function settingsPiece(declarations: Declarations, selected: readonly Selected[]): Piece {
-  const { session, linker, plain } = declarations;
-  const { graph, inputs, overrides } = session.flow;
+  const { view, linker, plain } = declarations;
+  const { graph, inputs, overrides } = view.flow;
   const variable = (text: string): Name | undefined => {
     const origin = plain.originOf(text);
     const imported = origin?.imports.get(text);
@@ -19,7 +19,7 @@ export function settingsPiece(declarations: Declarations, selected: readonly Sel
   };
   const refer = (value: object): Code | undefined => {
     const { hash } = digest(value) ?? {};
-    const holder = [...session.evaluator.scope.variables.keys()].find(
+    const holder = [...view.evaluator.scope.variables.keys()].find(
       (text) => digest(plain.valueOf(text))?.hash === hash,
     );
     return holder === undefined ? undefined : [eager(variable(holder)!)];
@@ -57,14 +57,14 @@ export function settingsPiece(declarations: Declarations, selected: readonly Sel
 }
 
 /** The notebook variables that fill parameters. An input outranks a default, which a variable does not. */
-function variablesUsed({ session, linker }: Declarations, selected: readonly Selected[]): string[] {
-  const { graph, inputs, overrides } = session.flow;
+function variablesUsed({ view, linker }: Declarations, selected: readonly Selected[]): string[] {
+  const { graph, inputs, overrides } = view.flow;
   const given = { ...graph.config, ...inputs, ...overrides };
   const edges = [...graph.nodes.values()]
     .flatMap((node) => node.dependencies.map((edge) => ({ node, ...edge })))
     .filter(
       ({ name }) =>
-        !graph.nodes.has(name) && !Object.hasOwn(given, name) && session.evaluator.scope.variables.has(name),
+        !graph.nodes.has(name) && !Object.hasOwn(given, name) && view.evaluator.scope.variables.has(name),
     );
   const used = new Set(edges.filter(({ optional }) => !optional).map(({ name }) => name));
   for (const { node, name, parameter } of edges.filter((edge) => edge.optional && used.has(edge.name))) {

@@ -1,8 +1,8 @@
 // The parameters that cells left without a type, and the types that the flow suggests for them.
 import ts from "typescript";
-import type { FlowNode } from "../../src/graph/node.js";
 import { definedFunctions } from "../../src/compiler/declarations.js";
-import type { Session } from "../session.js";
+import type { FlowNode } from "../../src/graph/node.js";
+import type { FlowView } from "../session/view.js";
 import type { Written } from "./functions.js";
 import { typeOfValue } from "./literal.js";
 import { descendants } from "./origin.js";
@@ -25,12 +25,12 @@ export const isTopLevel = ({ parent }: ts.ParameterDeclaration): boolean =>
   (ts.isVariableDeclaration(parent.parent) && ts.isSourceFile(parent.parent.parent.parent.parent));
 
 export function slotsOf(
-  session: Session,
+  view: FlowView,
   plan: Plan,
   printed: readonly Printed[],
   syntax: readonly ts.SourceFile[],
 ): Slot[] {
-  const { graph, inputs, overrides } = session.flow;
+  const { graph, inputs, overrides } = view.flow;
   const keyOf = ({ origin, identifier }: Written) => `${origin.module?.name}/${identifier.text}`;
   const functions = new Map(plan.functions.map((each) => [keyOf(each), each]));
   const homes = new Map(
@@ -45,7 +45,7 @@ export function slotsOf(
   const typeOfName = (name: string, file: number): string | undefined => {
     const node = Object.hasOwn(graph.config, name) ? undefined : graph.nodes.get(name);
     if (!node)
-      return typeOfValue({ ...inputs, ...graph.config, ...overrides }[name] ?? session.evaluator.peek(name));
+      return typeOfValue({ ...inputs, ...graph.config, ...overrides }[name] ?? view.evaluator.peek(name));
     if (node.fanOut) return undefined;
     if (node.role === "alias") return typeOfName(node.dependencies[0]!.name, file);
     if (graph.nodes.get(`${name}_raw`)?.partOf === name) return typeOfName(`${name}_raw`, file);

@@ -2,13 +2,14 @@
 import { basename, dirname, extname } from "node:path";
 import ts from "typescript";
 import { CellflowError } from "../../src/base/errors.js";
-import * as modifiers from "../../src/modifiers/index.js";
-import { requireKnownFormat } from "../../src/modules/define.js";
 import { definedFunctions, modifiersOf } from "../../src/compiler/declarations.js";
 import { readSource } from "../../src/compiler/files.js";
 import { parse, refusingDeepNesting } from "../../src/compiler/parse.js";
+import * as modifiers from "../../src/modifiers/index.js";
+import { requireKnownFormat } from "../../src/modules/define.js";
 import { findModule } from "../flow/state.js";
-import type { Session } from "../session.js";
+import type { Evaluator } from "../scope/evaluator.js";
+import type { FlowView } from "../session/view.js";
 import { argumentsOf, subjectOf } from "./functions.js";
 import { descendants, importsOf, localsIn, Origin } from "./origin.js";
 import { specifierFor } from "./paths.js";
@@ -20,26 +21,29 @@ const FLAGS = new Map([
   ["inputs", "-i"],
   ["overrides", "-o"],
 ]);
-const broughtIn = new WeakMap<Session, Map<string, string>>();
+const broughtIn = new WeakMap<Evaluator, Map<string, string>>();
 
 /** All that the file holds now has been in a cell, so writing that cell back loses nothing. */
-export function wasBroughtIn(session: Session, path: string, module: string): boolean {
+export function wasBroughtIn(view: FlowView, path: string, module: string): boolean {
   try {
-    if (broughtIn.get(session)?.get(path) === readSource(path)) return true;
-    const [cell] = findModule(session.flow.state, module)!.cells;
-    return cell!.source.trim() === convert(session, path).replace(/^.*\n/, "").trim();
+    if (broughtIn.get(view.evaluator)?.get(path) === readSource(path)) return true;
+    const [cell] = findModule(view.flow.state, module)!.cells;
+    return cell!.source.trim() === convert(view, path).replace(/^.*\n/, "").trim();
   } catch {
     return false;
   }
 }
 
-export function cellFromFile(session: Session, path: string): string {
-  const cell = refusingDeepNesting(path, () => convert(session, path));
-  broughtIn.set(session, (broughtIn.get(session) ?? new Map<string, string>()).set(path, readSource(path)));
+export function cellFromFile(view: FlowView, path: string): string {
+  const cell = refusingDeepNesting(path, () => convert(view, path));
+  broughtIn.set(
+    view.evaluator,
+    (broughtIn.get(view.evaluator) ?? new Map<string, string>()).set(path, readSource(path)),
+  );
   return cell;
 }
 
-function convert(session: Session, path: string): string {
+function convert(view: FlowView, path: string): string {
   const source = withoutStamp(readSource(path));
   if (extname(path) === ".json" || extname(path) === ".ipynb" || source.includes("\0"))
     throw new CellflowError(`${basename(path)} is not a module. Give a .ts or .js file.`);
@@ -60,7 +64,7 @@ function convert(session: Session, path: string): string {
   requireKnownFormat(Number(/format"?:\s*(\d+)/.exec(options?.getText() ?? "")?.[1] ?? 1), basename(path));
 
   const dropped = new Set<ts.Node>(definition ? [definition] : []);
-  const flags = options ? settingFlags(origin, specifierFor(path, session.evaluator.directory), dropped) : [];
+  const flags = options ? settingFlags(origin, specifierFor(path, view.evaluator.directory), dropped) : [];
   const heads = new Map<ts.Statement, string>();
   const names = members ? namesInCell(origin, members, heads) : new Map<string, string>();
   const text = (node: ts.Node) => renamed(origin, node, names);
@@ -98,7 +102,7 @@ function convert(session: Session, path: string): string {
     );
   }
 
-  const { variables, provided } = session.evaluator.scope;
+  const { variables, provided } = view.evaluator.scope;
   const body = inListedOrder(origin, members).flatMap((statement) => {
     if (dropped.has(statement)) return [];
     const gap = /^[ \t]*(\/\/.*)?\n[ \t]*\n/.test(statement.getFullText()) ? "\n" : "";
@@ -132,7 +136,7 @@ function convert(session: Session, path: string): string {
   });
   const stem = title && ts.isStringLiteralLike(title) ? title.text : basename(path, extname(path));
   const cell = [...body, origin.commentsAbove(origin.file.endOfFileToken)].join("\n").trim();
-  return `${["%%cell_to_module", stem.replace(/[^\p{ID_Continue}$-]|^-/gu, "_"), ...flags].join(" ")}\n${withImportsFrom(cell, dirname(path), session.evaluator.directory)}`;
+  return `${["%%cell_to_module", stem.replace(/[^\p{ID_Continue}$-]|^-/gu, "_"), ...flags].join(" ")}\n${withImportsFrom(cell, dirname(path), view.evaluator.directory)}`;
 }
 
 /** In a cell every function is a node unless it starts with an underscore, and its name is its node's. */

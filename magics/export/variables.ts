@@ -1,13 +1,13 @@
 // What plain cells declared. A declaration is exported as it was written only if running it again, apart from
 // the notebook, gives the value that the variable has now.
 import ts from "typescript";
+import { isTypeOnly, onlyDefines } from "../../src/compiler/declarations.js";
+import { isWritten } from "../../src/compiler/tokens.js";
+import { isLazyFrame } from "../../src/polars/kinds.js";
 import { digest } from "../../src/values/digest.js";
 import { isolate } from "../../src/values/isolate.js";
-import { isLazyFrame } from "../../src/polars/kinds.js";
-import { isTypeOnly, onlyDefines } from "../../src/compiler/declarations.js";
 import { Evaluator } from "../scope/evaluator.js";
-import { isWritten } from "../../src/compiler/tokens.js";
-import type { Session } from "../session.js";
+import type { FlowView } from "../session/view.js";
 import { declaringIdentifiers, Origin } from "./origin.js";
 
 /** Of the names at hand in cells, those that only make sense there. */
@@ -25,11 +25,11 @@ export type Standing = { readonly doubt?: string; readonly change?: string };
 const parsed = new WeakMap<object, Origin>();
 
 export class PlainVariables {
-  constructor(private readonly session: Session) {}
+  constructor(private readonly view: FlowView) {}
 
   /** The plain cells whose text holds `name`, oldest first. */
   private cellsWith(name: string): Origin[] {
-    const { plainCells } = this.session;
+    const { plainCells } = this.view.session;
     return plainCells.flatMap((cell, index) => {
       if (!cell.source.includes(name)) return [];
       if (!parsed.has(cell)) parsed.set(cell, new Origin(cell.source, cell.label, index));
@@ -64,7 +64,7 @@ export class PlainVariables {
       return { change: "a loop or a block declares it" };
     const value = this.valueOf(name);
     const needs = this.needsOf(declared);
-    const { scope } = this.session.evaluator;
+    const { scope } = this.view.evaluator;
     const live = needs.find(
       (each) => scope.meansNode(each) || (NOTEBOOK_ONLY.includes(each) && !scope.variables.has(each)),
     );
@@ -88,7 +88,7 @@ export class PlainVariables {
   }
 
   valueOf(name: string): unknown {
-    return this.session.evaluator.peek(name);
+    return this.view.evaluator.peek(name);
   }
 
   /** The names that running a declaration may use, through the functions and objects that it uses. */
@@ -110,7 +110,7 @@ export class PlainVariables {
   }
 
   private async givesAgain(name: string, declared: Declared, needs: readonly string[]): Promise<boolean> {
-    const { evaluator, signal } = this.session;
+    const { evaluator, signal } = this.view;
     const apart = new Evaluator({ directory: evaluator.directory, loader: evaluator.loader });
     apart.scope.flow = { ...evaluator.scope.flow, definedAt: () => undefined };
     for (const [key, get] of evaluator.scope.provided) apart.provide(key, get);

@@ -1,10 +1,9 @@
-import type { Graph } from "../../src/graph/graph.js";
+import type { Graph, Mutation, Shadowing } from "../../src/graph/graph.js";
 import type { FlowNode } from "../../src/graph/node.js";
 import { valuesNotIn } from "../../src/graph/patched-map.js";
 import type { Fingerprints } from "../../src/values/fingerprints.js";
-import { listed } from "../../src/render/text.js";
 import type { Flow } from "./flow.js";
-import { slotOf } from "./state.js";
+import { slotOf, type Setting } from "./state.js";
 
 /** What one change did to the flow, by the names that the user knows. */
 export interface Difference {
@@ -13,11 +12,16 @@ export interface Difference {
   readonly removed: readonly string[];
   /** The keys whose setting came, went or changed. */
   readonly keys: readonly string[];
-  /** Shadowing, waiting mutations and inputs that were taken over, in words. */
-  readonly remarks: readonly string[];
+  /** Shadowings that are new, or that involve a module that is. */
+  readonly shadowed: readonly Shadowing[];
+  readonly unshadowed: readonly Shadowing[];
+  /** Mutations that have begun to wait for their target. */
+  readonly waiting: readonly Mutation[];
+  /** Settings that have ceased to have an effect. */
+  readonly idle: readonly Setting[];
+  /** Variables whose names now mean a node in plain cells. */
+  readonly outranked?: readonly string[];
 }
-
-export const NO_DIFFERENCE: Difference = { added: [], changed: [], removed: [], keys: [], remarks: [] };
 
 export function differenceOf(before: Flow, after: Flow, fingerprints: Fingerprints): Difference {
   const recipes = (graph: Graph, other: Graph) => {
@@ -61,53 +65,28 @@ export function differenceOf(before: Flow, after: Flow, fingerprints: Fingerprin
       (name) => was(name) && is(name) && recipeOf(old.get(name)) !== recipeOf(now.get(name)),
     ),
     keys,
-    remarks: remarksOn(before, after),
+    ...shadowingChanges(before.graph, after.graph),
+    waiting: waitingIn(after).filter((now) =>
+      waitingIn(before).every((old) => old.functionName !== now.functionName || old.target !== now.target),
+    ),
+    idle: after.idle.filter((setting) => !before.idle.includes(setting)),
   };
 }
 
-function remarksOn(before: Flow, after: Flow): string[] {
-  const remarks: string[] = [];
-  const shadowing = (graph: Graph) =>
-    new Map(graph.shadowings.map((each) => [`${each.node} ${each.module}`, each]));
-  const [wasShadowed, isShadowed] = [shadowing(before.graph), shadowing(after.graph)];
-  const modules = new Set(before.graph.modules);
-  const isNew = new Set(after.graph.modules.filter((module) => !modules.has(module)).map(({ name }) => name));
-  const byPair = new Map<string, string[]>();
-  for (const [key, { node, module, by }] of isShadowed) {
-    if (wasShadowed.has(key) && !isNew.has(module) && !isNew.has(by)) continue;
-    const pair = `of ${module} shadowed by ${by}`;
-    byPair.set(pair, [...(byPair.get(pair) ?? []), node]);
-  }
-  for (const [key, { node, module }] of wasShadowed) {
-    if (isShadowed.has(key) || after.graph.nodes.get(node)?.module !== module) continue;
-    const pair = `of ${module} no longer shadowed`;
-    byPair.set(pair, [...(byPair.get(pair) ?? []), node]);
-  }
-  for (const [pair, nodes] of byPair) remarks.push(`${listed(nodes)} ${pair}`);
+const waitingIn = ({ graph }: Flow) => graph.mutations.filter(({ state }) => state === "waiting");
 
-  const waiting = (graph: Graph) =>
-    graph.mutations
-      .filter(({ state }) => state === "waiting")
-      .map((m) => `${m.functionName} waits for ${m.target}`);
-  const waited = new Set(waiting(before.graph));
-  remarks.push(...waiting(after.graph).filter((remark) => !waited.has(remark)));
-  for (const { kind, key } of after.idle.filter((setting) => !before.idle.includes(setting))) {
-    remarks.push(
-      kind === "input"
-        ? `the node ${key} takes over from the input of its name`
-        : `the override of ${key} waits for its node`,
-    );
-  }
-  return remarks;
-}
-
-export function describeDifference({ added, changed, removed, remarks }: Difference): string[] {
-  return [...namedLists({ added, changed, removed }), ...remarks];
-}
-
-/** "added a, b" for each list that is not empty. */
-export function namedLists(lists: Readonly<Record<string, readonly string[]>>): string[] {
-  return Object.entries(lists).flatMap(([word, names]) =>
-    names.length > 0 ? `${word} ${listed(names)}` : [],
-  );
+function shadowingChanges(before: Graph, after: Graph): Pick<Difference, "shadowed" | "unshadowed"> {
+  const keyOf = ({ node, module }: Shadowing) => `${node} ${module}`;
+  const byKey = (graph: Graph) => new Map(graph.shadowings.map((each) => [keyOf(each), each]));
+  const [was, is] = [byKey(before), byKey(after)];
+  const modules = new Set(before.modules);
+  const isNew = new Set(after.modules.filter((module) => !modules.has(module)).map(({ name }) => name));
+  return {
+    shadowed: [...is.values()].filter(
+      (each) => !was.has(keyOf(each)) || isNew.has(each.module) || isNew.has(each.by),
+    ),
+    unshadowed: [...was.values()].filter(
+      (each) => !is.has(keyOf(each)) && after.nodes.get(each.node)?.module === each.module,
+    ),
+  };
 }

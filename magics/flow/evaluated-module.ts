@@ -1,14 +1,26 @@
 // A module's top-level code runs once, and what it made may rest on variables and files that change later.
 import { relative } from "node:path";
-import { changedFile, recordFileReads, type FileReads } from "../../src/tracking/file-reads.js";
-import type { Fingerprints } from "../../src/values/fingerprints.js";
-import { estimateBytes } from "../../src/runtime/cache/size.js";
-import { MODULE_OF } from "../../src/modules/define.js";
-import type { FlowModule } from "../../src/modules/module.js";
 import type { Instance } from "../../src/compiler/instance.js";
 import type { Program } from "../../src/compiler/program.js";
-import type { Session } from "../session.js";
-import type { ModuleCell } from "./state.js";
+import { MODULE_OF } from "../../src/modules/define.js";
+import type { FlowModule } from "../../src/modules/module.js";
+import type { Memory } from "../../src/runtime/cache/memory.js";
+import { estimateBytes } from "../../src/runtime/cache/size.js";
+import { changedFile, recordFileReads, type FileReads } from "../../src/tracking/file-reads.js";
+import type { Fingerprints } from "../../src/values/fingerprints.js";
+import type { Evaluator } from "../scope/evaluator.js";
+
+/** A cell that gave a module, or a part of one. */
+export interface ModuleCell {
+  /** As the user wrote it, magic and all. */
+  readonly text: string;
+  /** The TypeScript, on the lines that it has in the cell. */
+  readonly source: string;
+  readonly label: string;
+  readonly cellId?: string;
+  /** Its ID, for `%%incr_cell_to_module`. */
+  readonly part?: string;
+}
 
 export interface EvaluatedModule {
   readonly module: FlowModule;
@@ -22,26 +34,39 @@ export interface EvaluatedModule {
 }
 
 export function compileModule(
-  session: Session,
+  evaluator: Evaluator,
   name: string,
   cells: readonly ModuleCell[],
 ): Promise<Program> {
   const [first] = cells;
-  if (first && cells.length === 1) return session.evaluator.compile("module", first.source, first.label);
-  return session.evaluator.compile("module", sourceOf(cells), `module ${name}`);
+  if (first && cells.length === 1) return evaluator.compile("module", first.source, first.label);
+  return evaluator.compile("module", sourceOf(cells), `module ${name}`);
 }
 
 /** The module's TypeScript, as `%print_module` shows it. */
 export const sourceOf = (cells: readonly ModuleCell[]): string =>
   cells.map(({ source }) => source.trim()).join("\n\n");
 
+interface ModuleEnvironment {
+  readonly evaluator: Evaluator;
+  readonly memory: Memory;
+  readonly signal: AbortSignal | undefined;
+}
+
+export async function evaluateCells(
+  environment: ModuleEnvironment,
+  name: string,
+  cells: readonly ModuleCell[],
+): Promise<EvaluatedModule> {
+  return evaluateModule(environment, name, await compileModule(environment.evaluator, name, cells));
+}
+
 export async function evaluateModule(
-  session: Session,
+  { evaluator, memory, signal }: ModuleEnvironment,
   name: string,
   program: Program,
 ): Promise<EvaluatedModule> {
-  const { signal } = session;
-  const instance = session.evaluator.instantiate(program);
+  const instance = evaluator.instantiate(program);
   const files: FileReads = new Map();
   const stopRecording = recordFileReads(files);
   signal?.addEventListener("abort", stopRecording);
@@ -57,7 +82,7 @@ export async function evaluateModule(
   const constants = program.declared
     .filter((local) => !functions.has(local))
     .map((local) => instance.variables.get(local)?.get());
-  const { fingerprints } = session.memory;
+  const { fingerprints } = memory;
   fingerprints.refresh();
   return {
     module,
@@ -65,13 +90,13 @@ export async function evaluateModule(
     files,
     namespace: instance.namespace(() => module),
     bytes: program.code.length * 8 + program.functions.length * 1500 + estimateBytes(constants),
-    found: lookAround(instance, fingerprints),
+    found: topLevelInputs(instance, fingerprints),
   };
 }
 
 const topLevelUses = new WeakMap<Program, { reads: string[]; ignored: Set<string> }>();
 
-function lookAround(script: Instance, fingerprints: Fingerprints): Map<string, unknown> {
+function topLevelInputs(script: Instance, fingerprints: Fingerprints): Map<string, unknown> {
   const { program } = script;
   let uses = topLevelUses.get(program);
   if (!uses) {
@@ -100,14 +125,14 @@ function lookAround(script: Instance, fingerprints: Fingerprints): Map<string, u
   return found;
 }
 
-/** What has changed under the module's top-level code since it ran, if anything. */
-export function changeUnder(
+/** The variable or file that the module's top level read and that has changed since, if any. */
+export function changedDependency(
   { instance, found, files }: EvaluatedModule,
   fingerprints: Fingerprints,
 ): string | undefined {
   const file = changedFile(files);
   if (file !== undefined) return `the file ${relative(process.cwd(), file)}`;
   if (found.size === 0) return undefined;
-  const now = lookAround(instance, fingerprints);
+  const now = topLevelInputs(instance, fingerprints);
   return [...found.keys()].find((name) => now.get(name) !== found.get(name));
 }

@@ -2,6 +2,7 @@ import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import { buildGraph } from "../../src/graph/build.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { consumersOf } from "../../src/graph/queries.js";
+import { listed } from "../../src/render/text.js";
 import { slotOf, type FlowState, type LiveModule, type Setting, type SettingKind } from "./state.js";
 
 type Values = Readonly<Record<string, unknown>>;
@@ -106,4 +107,20 @@ export function outputsOf(graph: Graph, module: string): string[] {
     m.module === module && m.node ? (graph.nodes.get(m.node)?.partOf ?? m.target) : [],
   );
   return [...new Set([...nodes, ...mutated])];
+}
+
+/** Why a function that a module defines gives no node, as a sentence after a space. */
+export function whyLeftOut(name: string, { state, graph }: Flow): string | undefined {
+  const made = mainNodes(graph).filter((node) => graph.nodes.get(node)?.functionName === name);
+  if (made.length > 0) return ` The function of that name gives ${listed(made)}.`;
+  for (const module of state.modules.toReversed()) {
+    const functions = module.evaluated.module.functions.map((listed) => listed.name);
+    const variants = functions.filter((listed) => listed.startsWith(`${name}__`));
+    if (variants.length === 0 && !functions.includes(name)) continue;
+    if (!module.isEnabled) return ` Its module is switched off: %enable ${module.name}.`;
+    if (module.role !== "flow") return ` Its module, ${module.name}, is not part of the flow.`;
+    if (variants.length > 0)
+      return ` The config selects none of its variants (${variants.join(", ")}). Set it with %config.`;
+  }
+  return undefined;
 }

@@ -1,8 +1,8 @@
 // What the user has told the notebook, as an immutable value. All else is derived from it, so a change that
 // fails leaves no trace, and undoing is going back to an earlier value.
-import type { BuilderParts } from "../../src/driver/builder.js";
 import { CellflowError, didYouMean } from "../../src/base/errors.js";
-import type { EvaluatedModule } from "./evaluated-module.js";
+import type { BuilderParts } from "../../src/driver/builder.js";
+import type { EvaluatedModule, ModuleCell } from "./evaluated-module.js";
 
 export type SettingKind = "config" | "input" | "override";
 
@@ -15,18 +15,6 @@ export interface Setting {
   /** The magic or the module that set it, for the user. */
   readonly by: string;
   /** The part of a module built over several cells that set it. */
-  readonly part?: string;
-}
-
-/** A cell that gave a module, or a part of one. */
-export interface ModuleCell {
-  /** As the user wrote it, magic and all. */
-  readonly text: string;
-  /** The TypeScript, on the lines that it has in the cell. */
-  readonly source: string;
-  readonly label: string;
-  readonly cellId?: string;
-  /** Its ID, for `%%incr_cell_to_module`. */
   readonly part?: string;
 }
 

@@ -1,5 +1,5 @@
 import { CellflowError, didYouMean } from "../../src/base/errors.js";
-import { spelled, type Magic } from "../magic.js";
+import { spelled, type MagicSpec } from "./magic-spec.js";
 import { splitWords } from "./words.js";
 
 export interface Arguments {
@@ -11,7 +11,7 @@ export interface Arguments {
 
 const FLAG = /^(--?)([a-zA-Z][\w-]*)(?:=(.*))?$/s;
 
-export function parseArguments(magic: Magic, line: string): Arguments {
+export function parseArguments(magic: MagicSpec, line: string): Arguments {
   const all = splitWords(line);
   const words: string[] = [];
   const flags = new Map<string, string[]>();

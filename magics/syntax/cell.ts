@@ -76,3 +76,7 @@ export async function parseCell(text: string, label: string, isMagic: IsMagic): 
 
 /** Nothing but comments comes before it. */
 const endsFirst = (before: string) => ONLY_COMMENTS.test(before.replace(/\/\*.*?\*\//gs, ""));
+
+/** The name in `/** @module NAME`, which is tslab's way to make a cell importable. */
+export const libraryName = (code: string): string | undefined =>
+  /^\s*\/\*\*(?:(?!\*\/)[^])*?@module\s+([\w$-]+)/.exec(code.slice(0, 2000))?.[1];

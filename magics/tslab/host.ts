@@ -1,10 +1,10 @@
 import { CellflowError } from "../../src/base/errors.js";
-import { toBundle } from "../../src/render/value.js";
-import { Evaluator } from "../scope/evaluator.js";
 import { defaultLoader } from "../../src/compiler/loader.js";
 import { describeError } from "../../src/compiler/traceback.js";
-import { createDisplay } from "../display.js";
+import { toBundle } from "../../src/render/value.js";
 import { Notebook } from "../notebook.js";
+import { Evaluator } from "../scope/evaluator.js";
+import { createDisplay } from "../session/display.js";
 import { isIdentifier } from "../syntax/words.js";
 import { TslabOutputs, type Tslab } from "./outputs.js";
 
@@ -61,7 +61,7 @@ export class TslabHost {
 
   #declare(name: string, value: unknown): void {
     if (!isIdentifier(name)) throw new CellflowError(`"${name}" cannot be a variable's name.`);
-    const { scope } = this.#notebook.session.evaluator;
+    const { scope } = this.#notebook.view.evaluator;
     scope.declare(name, {
       get: () => value,
       set: (next) => void (value = next),

@@ -1,6 +1,6 @@
 import { messageOf } from "../../src/base/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
-import type { DisplayOptions } from "../host.js";
+import type { DisplayOptions } from "../session/host.js";
 
 interface TslabDisplay {
   raw(mimeType: string, data: unknown): void;

@@ -5,7 +5,7 @@ import { recordingAlone } from "../tracking/file-reads.js";
 import { planReuse } from "./cache/plan-reuse.js";
 import { isolate } from "../values/isolate.js";
 import type { Attempt, VersionedValue, Lookup, RunCache } from "./cache/run-cache.js";
-import { LostValue } from "./cache/entry.js";
+import { Entry, LostValue } from "./cache/entry.js";
 import type { VerifiedNodes } from "./cache/verified.js";
 import { RemoteValue, type LifecycleHooks, type NodeOutcome, type RunContext } from "./adapter.js";
 import { adviceFor } from "./advice.js";
@@ -212,6 +212,7 @@ class Run {
 
   private hold(step: Step, held: VersionedValue | undefined, lookup?: Lookup): void {
     this.held[step.index] = held;
+    if (held instanceof Entry) this.request.onEntry?.(held);
     if (!this.fanOuts[step.index]) this.runCache?.markVerified(step, held, lookup);
   }
 

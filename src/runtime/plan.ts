@@ -24,6 +24,8 @@ export interface RunRequest {
   readonly adapter?: GraphAdapter;
   readonly hooks?: readonly LifecycleHooks[];
   readonly memory?: Memory;
+  /** Is given the memory's entry for a node, just before the hooks hear that the node has a value. */
+  readonly onEntry?: (entry: Entry) => void;
   /** A what-if run: its values are remembered, but do not count as the nodes' latest. */
   readonly isWhatIf?: boolean;
   /** What lies above a value that is known to hold is left out of the run, so hooks do not hear of it. */

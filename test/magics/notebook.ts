@@ -30,7 +30,7 @@ export class TestNotebook {
         else for (const output of this.outputs) if (output.id === id) output.bundle = bundle;
       },
     });
-    this.session = this.notebook.session;
+    this.session = this.notebook.view;
   }
 
   /** The value of the cell's last expression. */

@@ -10,7 +10,7 @@ import {
   TSLAB,
   withSlashes,
 } from "../../../kernel/types/compiler-setup.js";
-import type { Session } from "../../../magics/session.js";
+import type { FlowView } from "../../../magics/index.js";
 import { readSource } from "../../../src/compiler/files.js";
 import type { Source, Sources } from "../sources.js";
 import { statementsOf } from "../statements.js";
@@ -20,12 +20,12 @@ const OPTIONS: ts.CompilerOptions = { ...BASE_OPTIONS, resolveJsonModule: true, 
 export function programOf(
   roots: readonly Source[],
   sources: Sources,
-  session: Session | undefined,
+  view: FlowView | undefined,
 ): ts.Program {
   const cells = new Map(
     [...sources.plain, ...sources.modules.values()].map((cell) => [withSlashes(cell.path), cell]),
   );
-  const linked = session ? linkCells(sources, session) : new Map<Source, string>();
+  const linked = view ? linkCells(sources, view) : new Map<Source, string>();
   const host = ts.createCompilerHost(OPTIONS, true);
   host.readFile = (path) => {
     const cell = cells.get(path);
@@ -55,7 +55,7 @@ export function programOf(
 }
 
 /** Each cell as a module: it imports what it finds in the notebook and exports all that it declares. */
-function linkCells(sources: Sources, session: Session): Map<Source, string> {
+function linkCells(sources: Sources, view: FlowView): Map<Source, string> {
   const all = [...sources.plain, ...sources.modules.values()];
   const statements = new Map(all.map((cell) => [cell, statementsOf(cell.syntax.text, cell.syntax.fileName)]));
   const declared = (cell: Source) => new Set(statements.get(cell)!.flatMap(({ declares }) => declares));
@@ -68,9 +68,9 @@ function linkCells(sources: Sources, session: Session): Map<Source, string> {
     const owner = earlier.findLast(declares) ?? sources.plain.findLast(declares);
     if (owner) return `import { ${name} } from ${specifier(owner)};`;
     const maker = [...sources.modules.values()].findLast(declares);
-    if (maker && cell.kind === "plain" && session.flow.graph.nodes.has(name))
+    if (maker && cell.kind === "plain" && view.flow.graph.nodes.has(name))
       return `declare const ${name}: Awaited<ReturnType<typeof import(${specifier(maker)}).${name}>>;`;
-    if (session.evaluator.scope.provided.has(name) && name !== "require")
+    if (view.evaluator.scope.provided.has(name) && name !== "require")
       return `import { ${name} } from "cellflow:cells";`;
     const module = sources.modules.get(name);
     if (module) return `import * as ${name} from ${specifier(module)};`;

@@ -1,8 +1,8 @@
 // The types of a flow's functions, as the checker sees them.
 import ts from "typescript";
+import { signatureFromSyntax } from "../../../src/compiler/source-signature.js";
 import type { AnyFunction } from "../../../src/modules/module.js";
 import { signatureOf } from "../../../src/modules/signature.js";
-import { signatureFromSyntax } from "../../../src/compiler/source-signature.js";
 import type { LoadedFlow } from "../load.js";
 import { Sources } from "../sources.js";
 import { programOf } from "./program.js";
@@ -26,11 +26,11 @@ export class Signatures {
   readonly #known = new Map<AnyFunction, TypedSignature | undefined>();
 
   constructor(flow: LoadedFlow) {
-    const sources = (this.#sources = new Sources(flow.session));
+    const sources = (this.#sources = new Sources(flow.view));
     const homes = flow.modules.flatMap(({ functions }) =>
       functions.flatMap(({ fn }) => sources.of(fn) ?? []),
     );
-    this.#program = programOf([...new Set([...homes, ...sources.plain])], sources, flow.session);
+    this.#program = programOf([...new Set([...homes, ...sources.plain])], sources, flow.view);
     this.checker = this.#program.getTypeChecker();
   }
 

@@ -1,6 +1,6 @@
+import { sha256 } from "../../../src/base/hash.js";
 import type { Graph } from "../../../src/graph/graph.js";
 import type { FlowNode } from "../../../src/graph/node.js";
-import { sha256 } from "../../../src/base/hash.js";
 import { modifiersOf } from "../../../src/graph/protocol/decorate.js";
 import { compiledFrom } from "../../../src/modules/compiled.js";
 import type { FlowModule } from "../../../src/modules/module.js";
@@ -21,7 +21,7 @@ const sorted = (entries: Iterable<[string, string]>) =>
   new Map([...entries].sort(([a], [b]) => (a < b ? -1 : 1)));
 
 export function versionsOf(flow: LoadedFlow, graph: Graph): Versions {
-  const sources = new Sources(flow.session);
+  const sources = new Sources(flow.view);
   const files = [...new Set(flow.files.values())].map((path) => sources.file(path));
   const entries = [...files, ...sources.plain, ...sources.modules.values()];
   const decorators = entries.filter(({ syntax }) => {
@@ -39,7 +39,7 @@ export function versionsOf(flow: LoadedFlow, graph: Graph): Versions {
   const functions = graph.modules.flatMap((module) => module.functions.map((each) => ({ ...each, module })));
   const owners = groupBy(functions, ({ module, name }) => `${module.name}/${name}`);
   const isVariable = (name: string) =>
-    !graph.nodes.has(name) && !!flow.session?.evaluator.scope.variables.has(name);
+    !graph.nodes.has(name) && !!flow.view?.evaluator.scope.variables.has(name);
 
   const used = new Set<object>();
   const hashOf = (parts: readonly FlowNode[]) => {

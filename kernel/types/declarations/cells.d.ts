@@ -3,7 +3,7 @@ export * from "../../../src/index.js";
 export { default as pl } from "nodejs-polars";
 export * as modifiers from "../../../src/modifiers/index.js";
 
-export declare const display: import("../../../magics/display.js").Display;
+export declare const display: import("../../../magics/session/display.js").Display;
 /** Asks the user for a line of text and waits for it. */
 export declare const prompt: import("../../runner/prompt.js").Prompt;
 

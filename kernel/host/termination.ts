@@ -1,7 +1,12 @@
 // The main thread's side of an interrupt by force. The server calls the hook through the inspector, on top
 // of whatever JavaScript is running.
-import { Flag, Termination, TERMINATION_HOOK, type Activity, type TerminationHook } from "../bridge.js";
-import { process } from "./process.js";
+import {
+  Flag,
+  Termination,
+  TERMINATION_HOOK,
+  type Activity,
+  type TerminationHook,
+} from "../protocol/bridge.js";
 
 /** Named as in Python, which is what Jupyter's tools look for. */
 export class KeyboardInterrupt extends Error {

@@ -1,7 +1,8 @@
-import type { MimeBundle } from "../src/render/bundle.js";
-import type { Evaluator } from "./scope/evaluator.js";
-import type { Flow } from "./flow/flow.js";
-import type { LiveModule, ModuleCell } from "./flow/state.js";
+import type { MimeBundle } from "../../src/render/bundle.js";
+import type { ModuleCell } from "../flow/evaluated-module.js";
+import type { Flow } from "../flow/flow.js";
+import type { LiveModule } from "../flow/state.js";
+import type { Evaluator } from "../scope/evaluator.js";
 
 export interface DisplayOptions {
   /** Names the output, so that a later call can replace it. */
@@ -18,11 +19,11 @@ export interface TypeChecker {
   /** Resolves once the warnings about earlier cells are out. */
   setMode(mode: CheckMode): Promise<void>;
   /** A first look at plain code or a module, before any part of its cell has run. */
-  preview(code: string | readonly ModuleCell[]): Promise<void>;
+  preview(code: string | readonly ModuleCell[], cell: CellRequest): Promise<void>;
   /** Plain code that is about to run. */
-  reviewPlain(source: string): Promise<void>;
+  reviewPlain(source: string, cell: CellRequest): Promise<void>;
   /** A module that is about to be registered, with the flow that it gives. */
-  reviewModule(module: LiveModule, flow: Flow): Promise<void>;
+  reviewModule(module: LiveModule, flow: Flow, cell: CellRequest): Promise<void>;
 }
 
 /** All that the live notebook asks of the kernel that it runs in. */
@@ -47,6 +48,8 @@ export interface CellRequest {
   readonly deletedCells?: readonly string[];
   /** Aborted on an interrupt, after which no further node starts. */
   readonly signal?: AbortSignal;
+  /** Where its outputs go. By default, to the host. */
+  readonly display?: Host["display"];
 }
 
 /** The cell's last expression, boxed so that a promise or thenable in it is not awaited on its way out. */

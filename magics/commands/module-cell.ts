@@ -1,28 +1,32 @@
 // What the magics that register a module have in common: their flags, and what follows the registration.
-import { Builder, partsOf, type BuilderParts } from "../src/driver/builder.js";
-import { CellflowError, didYouMean } from "../src/base/errors.js";
-import { listBundle } from "../src/render/report.js";
-import { toBundle } from "../src/render/value.js";
-import { outputsOf, type Flow } from "./flow/flow.js";
-import type { SettingKind } from "./flow/state.js";
-import { Tally } from "./flow/tally.js";
-import type { Call, Flag } from "./magic.js";
-import { registerModule, type Registered, type Registration } from "./register.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
+import { Builder, partsOf, type BuilderParts } from "../../src/driver/builder.js";
+import { listBundle } from "../../src/render/report.js";
+import { toBundle } from "../../src/render/value.js";
+import { outputsOf, type Flow } from "../flow/flow.js";
+import type { SettingKind } from "../flow/state.js";
+import { listenerOf } from "../session/events.js";
+import { registerModule, type Registered, type Registration } from "../session/register.js";
+import type { Run } from "../session/run.js";
+import { Tally } from "../session/tally.js";
+import type { FlowView } from "../session/view.js";
+import { parseCell } from "../syntax/cell.js";
+import type { Flag } from "../syntax/magic-spec.js";
+import { unquote } from "../syntax/words.js";
+import type { Call } from "./magic.js";
+import { readSettings } from "./read-settings.js";
 import { requireNames, resultBundles } from "./results.js";
-import type { Session } from "./session.js";
-import { parseCell } from "./syntax/cell.js";
-import { readSettings } from "./syntax/settings.js";
-import { unquote } from "./syntax/words.js";
 
 export const MODULE_FLAGS: Readonly<Record<string, Flag>> = {
-  display: { short: "d", help: "draw the module's graph" },
+  display: { short: "d", help: "draw the module's graph", isReadOnly: true },
   execute: {
     short: "x",
     value: "[NODE...]",
     help: "compute these nodes; by default its own and those that it mutates",
+    isReadOnly: true,
   },
-  show_results: { help: "compute, and show the values" },
-  display_cache: { help: "compute, and list what was computed and what was reused" },
+  show_results: { help: "compute, and show the values", isReadOnly: true },
+  display_cache: { help: "compute, and list what was computed and what was reused", isReadOnly: true },
   config: { short: "c", value: "SETTING...", help: "config that holds while the module has this flag" },
   inputs: { short: "i", value: "SETTING...", help: "inputs, likewise" },
   overrides: { short: "o", value: "SETTING...", help: "overrides, likewise" },
@@ -35,6 +39,7 @@ export const MODULE_FLAGS: Readonly<Record<string, Flag>> = {
     short: "w",
     value: "[PATH]",
     help: "export the module as plain TypeScript; by default to NAME.ts",
+    isReadOnly: true,
   },
 };
 
@@ -50,38 +55,39 @@ export function requireModuleName(word: string): string {
   throw new CellflowError(`"${name}" cannot be a module's name. Use letters, digits, _ and -.`);
 }
 
-export async function runModuleCell(call: Call, session: Session, registration: Registration): Promise<void> {
+export async function runModuleCell(call: Call, run: Run, registration: Registration): Promise<void> {
   const { flags } = call;
-  await refuseLineMagics(call.body, session);
-  const builder = builderNamed(flags.get("builder")?.[0], session);
+  const { view, signal, quietLine } = run;
+  await refuseLineMagics(call.body, run.cell.label);
+  const builder = builderNamed(flags.get("builder")?.[0], view);
   const settings = Object.entries(builder?.config ?? {}).map(([key, value]) => ({
     kind: "config" as SettingKind,
     key,
     value,
   }));
   for (const [flag, kind] of SETTING_FLAGS) {
-    for (const [key, value] of await readSettings(flags.get(flag) ?? [], session))
+    for (const [key, value] of await readSettings(flags.get(flag) ?? [], run))
       settings.push({ kind, key, value });
   }
   const executes = flags.has("execute") || flags.has("show_results") || flags.has("display_cache");
   let outputs: string[] = [];
   const check = (flow: Flow, name: string) => {
-    const given = listedOutputs(flags.get("execute") ?? [], session, flow);
+    const given = listedOutputs(flags.get("execute") ?? [], view, flow);
     if (executes) outputs = given.length > 0 ? given : outputsOf(flow.graph, name);
   };
-  const registered = await registerModule(session, { ...registration, settings, builder, check });
+  const registered = await registerModule(run, { ...registration, settings, builder, check });
 
   const tally = new Tally();
   let values: Record<string, unknown> | undefined;
-  const flowNow = () => (registered.module.role === "flow" ? session.flow : registered.flow);
+  const flowNow = () => (registered.module.role === "flow" ? view.flow : registered.flow);
   try {
     if (executes) {
-      await session.refresh();
-      values = await session.compute(
+      await view.refresh();
+      values = await view.compute(
         outputs,
         {
           adapter: builder?.adapter,
-          hooks: [tally, ...(builder?.hooks ?? [])],
+          listeners: [tally.listener, ...(builder?.hooks ?? []).map(listenerOf)],
           skipsVerified: !builder && !flags.has("display_cache"),
           returnsNothing: !flags.has("show_results"),
         },
@@ -90,25 +96,24 @@ export async function runModuleCell(call: Call, session: Session, registration: 
     }
   } finally {
     // The module is registered whether or not its nodes run.
-    if (!session.signal?.aborted) {
-      session.tell(registered.outcome, tally, registered.afterwords);
-      if (flags.has("display")) await drawModule(session, registered, flowNow());
+    if (!signal?.aborted) {
+      quietLine.tell(registered.remarks, tally);
+      if (flags.has("display")) await drawModule(view, registered, flowNow());
     }
   }
-  if (flags.has("display_cache")) showCacheUse(session, tally, outputs, flowNow());
-  if (values && flags.has("show_results")) await showResults(session, values, builder);
+  if (flags.has("display_cache")) showCacheUse(view, tally, outputs, flowNow());
+  if (values && flags.has("show_results")) await showResults(view, values, builder);
   if (flags.has("write_to_file")) {
-    const { writeModule } = await import("./export/index.js");
+    const { writeModule } = await import("../export/index.js");
     await writeModule(
-      session,
+      view,
       registered.module.name,
       unquote(flags.get("write_to_file")?.[0] ?? `${registered.module.name}.ts`),
     );
   }
 }
 
-async function refuseLineMagics(body: string, session: Session): Promise<void> {
-  const { label } = session.request;
+async function refuseLineMagics(body: string, label: string): Promise<void> {
   const magic = (await parseCell(body, label, () => false)).find((segment) => segment.kind !== "code");
   if (!magic) return;
   const location = { file: label, line: magic.line };
@@ -117,7 +122,7 @@ async function refuseLineMagics(body: string, session: Session): Promise<void> {
   });
 }
 
-function builderNamed(name: string | undefined, { evaluator }: Session): BuilderParts | undefined {
+function builderNamed(name: string | undefined, { evaluator }: FlowView): BuilderParts | undefined {
   if (name === undefined) return undefined;
   const { variables } = evaluator.scope;
   if (!variables.has(name))
@@ -132,23 +137,21 @@ function builderNamed(name: string | undefined, { evaluator }: Session): Builder
 }
 
 /** Names of nodes, or one variable that holds a list of them. */
-function listedOutputs(words: readonly string[], session: Session, flow: Flow): string[] {
+function listedOutputs(words: readonly string[], view: FlowView, flow: Flow): string[] {
   const [first = ""] = words;
-  const held = words.length === 1 && !flow.graph.nodes.has(first) ? session.evaluator.peek(first) : undefined;
-  return requireNames(Array.isArray(held) ? held.map((name) => JSON.stringify(name)) : words, session, flow);
+  const held = words.length === 1 && !flow.graph.nodes.has(first) ? view.evaluator.peek(first) : undefined;
+  return requireNames(Array.isArray(held) ? held.map((name) => JSON.stringify(name)) : words, view, flow);
 }
 
-async function drawModule(session: Session, { module }: Registered, flow: Flow): Promise<void> {
-  const { renderGraph } = await import("../src/render/graph/index.js");
+async function drawModule(view: FlowView, { module }: Registered, flow: Flow): Promise<void> {
+  const { renderGraph } = await import("../../src/render/graph/index.js");
   const { graph, inputs, overrides } = flow;
-  const statuses = session.statuses(undefined, flow);
-  session.host.display(
-    (await renderGraph(graph, { module: module.name, statuses, inputs, overrides })).bundle,
-  );
+  const statuses = view.statuses(undefined, flow);
+  view.out.display((await renderGraph(graph, { module: module.name, statuses, inputs, overrides })).bundle);
 }
 
-function showCacheUse(session: Session, tally: Tally, outputs: readonly string[], flow: Flow): void {
-  const statuses = session.statuses(outputs, flow);
+function showCacheUse(view: FlowView, tally: Tally, outputs: readonly string[], flow: Flow): void {
+  const statuses = view.statuses(outputs, flow);
   const rows = [
     ...tally.computed.map((name) => [
       name,
@@ -157,15 +160,15 @@ function showCacheUse(session: Session, tally: Tally, outputs: readonly string[]
     ]),
     ...tally.allReused.map((name) => [name, { text: "reused", tone: "good" as const }, undefined]),
   ];
-  session.host.display(listBundle({ columns: ["node", "value", "because"], rows }));
+  view.out.display(listBundle({ columns: ["node", "value", "because"], rows }));
 }
 
 async function showResults(
-  { host }: Session,
+  { out }: FlowView,
   values: Record<string, unknown>,
   builder: BuilderParts | undefined,
 ): Promise<void> {
   const build = builder?.buildResult ?? builder?.adapter?.buildResult?.bind(builder.adapter);
   for (const bundle of build ? [toBundle(await build(values))] : await resultBundles(values))
-    host.display(bundle);
+    out.display(bundle);
 }

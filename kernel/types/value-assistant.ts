@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
-import type { MimeBundle } from "../src/render/bundle.js";
-import type { Evaluator } from "../magics/scope/evaluator.js";
+import type { Evaluator } from "../../magics/index.js";
+import type { MimeBundle } from "../../src/render/bundle.js";
 
 export interface Completion {
   readonly text: string;

@@ -1,7 +1,5 @@
 import { syncBuiltinESMExports } from "node:module";
 import promisedTimers from "node:timers/promises";
-import type { CellOutput } from "./cell-output.js";
-import { process } from "./process.js";
 
 type Schedule = (callback: unknown, ...rest: unknown[]) => unknown;
 
@@ -25,11 +23,11 @@ function resolvesPromise(callback: { name: string }): boolean {
  *
  * An interrupted cell never wakes from a sleep. A loop that sleeps would otherwise go on behind the scenes.
  */
-export class CellTracker {
-  latest: CellOutput | undefined;
-  #timerOwner: CellOutput | undefined;
+export class CellTracker<Output extends { readonly interrupted: boolean }> {
+  latest: Output | undefined;
+  #timerOwner: Output | undefined;
 
-  get current(): CellOutput | undefined {
+  get current(): Output | undefined {
     return this.#timerOwner ?? this.latest;
   }
 
@@ -40,7 +38,7 @@ export class CellTracker {
 
   followTimers(): void {
     const timers = globalThis as unknown as Record<string, Schedule>;
-    const enter = (owner: CellOutput | undefined) => (this.#timerOwner = owner);
+    const enter = (owner: Output | undefined) => (this.#timerOwner = owner);
     for (const name of ["setTimeout", "setInterval", "setImmediate"]) {
       const schedule = timers[name]!;
       const scheduleForCell: Schedule = (callback, ...rest) => {

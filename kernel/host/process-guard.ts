@@ -2,8 +2,7 @@
 import console, { Console } from "node:console";
 import { Writable } from "node:stream";
 import { StringDecoder } from "node:string_decoder";
-import type { StreamName } from "../bridge.js";
-import { process } from "./process.js";
+import type { StreamName } from "../protocol/bridge.js";
 
 type Written = (error?: Error | null) => void;
 

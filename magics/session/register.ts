@@ -1,25 +1,26 @@
 // Registering a module is one transaction: nothing changes until its code has run and the flow has built.
-import type { BuilderParts } from "../src/driver/builder.js";
-import { CellflowError, didYouMean } from "../src/base/errors.js";
-import { nodesOfModule } from "../src/graph/queries.js";
-import { modifiersOf } from "../src/graph/protocol/decorate.js";
-import { listed } from "../src/render/text.js";
-import type { FlowModule } from "../src/modules/module.js";
-import { parameterAdvice } from "./scope/notebook-scope.js";
-import type { Program } from "../src/compiler/program.js";
-import { compileModule, evaluateModule } from "./flow/evaluated-module.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
+import type { Program } from "../../src/compiler/program.js";
+import type { BuilderParts } from "../../src/driver/builder.js";
+import { modifiersOf } from "../../src/graph/protocol/decorate.js";
+import { nodesOfModule } from "../../src/graph/queries.js";
+import type { FlowModule } from "../../src/modules/module.js";
+import { listed } from "../../src/render/text.js";
+import { compileModule, evaluateModule, type ModuleCell } from "../flow/evaluated-module.js";
 import {
   deriveFlow,
   isolatedFlow,
   mainNodes,
   outputsOf,
   refuseIdleSettings,
+  whyLeftOut,
   type Flow,
-} from "./flow/flow.js";
-import { retireCells } from "./flow/retire.js";
-import { findModule, withModule, type LiveModule, type ModuleCell, type Setting } from "./flow/state.js";
-import { whyLeftOut } from "./results.js";
-import type { Outcome, Session } from "./session.js";
+} from "../flow/flow.js";
+import { findModule, withModule, type LiveModule, type Setting } from "../flow/state.js";
+import { parameterAdvice } from "../scope/notebook-scope.js";
+import { retireCells } from "./retire.js";
+import type { Run } from "./run.js";
+import type { FlowView } from "./view.js";
 
 export interface Registration {
   /** By default, its first function's. */
@@ -37,30 +38,30 @@ export interface Registered {
   readonly module: LiveModule;
   /** The flow that it is part of: the notebook's, or its own. */
   readonly flow: Flow;
-  readonly outcome: Outcome;
-  readonly afterwords: readonly string[];
+  /** For the quiet line. */
+  readonly remarks: readonly string[];
 }
 
-export async function registerModule(session: Session, registration: Registration): Promise<Registered> {
+export async function registerModule(run: Run, registration: Registration): Promise<Registered> {
   const { source, part, role = "flow", builder } = registration;
-  const { code: text, label, cellId } = session.request;
+  const { view, editor, types } = run;
+  const { code: text, label, cellId } = run.cell;
   const cell: ModuleCell = { text, source, label, cellId, part };
   const earlier =
-    registration.name === undefined ? undefined : findModule(session.flow.state, registration.name);
+    registration.name === undefined ? undefined : findModule(view.flow.state, registration.name);
   const cells = part === undefined ? [cell] : withPart(earlier?.cells ?? [], cell);
-  const program = await compileModule(session, registration.name ?? "", cells);
+  const program = await compileModule(view.evaluator, registration.name ?? "", cells);
   const name = registration.name ?? defaultName(program);
-  refuseNodesAsVariables(session, program, name);
-  await session.host.types?.preview(cells);
-  const evaluated = await evaluateModule(session, name, program);
+  refuseNodesAsVariables(view, program, name);
+  await types?.preview(cells, run.cell);
+  const evaluated = await evaluateModule(view, name, program);
 
-  const before = findModule(session.flow.state, name);
+  const before = findModule(view.flow.state, name);
   const retirement = await retireCells(
-    session,
-    session.flow.state,
+    view,
     (other, module) => module !== name && cellId !== undefined && other.cellId === cellId,
   );
-  const definedAt = session.evaluator.scope.tick();
+  const definedAt = view.evaluator.scope.tick();
   const own = (registration.settings ?? []).map((setting) => ({
     ...setting,
     at: definedAt,
@@ -83,43 +84,35 @@ export async function registerModule(session: Session, registration: Registratio
     fallbacks: fallbacksOf(before, cell),
   };
   // A renamed module keeps the place of its cell.
-  const place = [...retirement.places.values()][0] ?? session.vacated.get(name);
-  const flow = deriveFlow(withModule(retirement.state, module, place), session.flow);
+  const place = [...retirement.places.values()][0] ?? editor.vacated.get(name);
+  const flow = deriveFlow(withModule(retirement.state, module, place), view.flow);
   const home = role === "isolated" ? isolatedFlow(module) : flow;
   refuseMissingTargets(home, name);
   refuseIdleSettings(home, own);
   registration.check?.(home, name);
-  await session.host.types?.reviewModule(module, home);
+  await types?.reviewModule(module, home, run.cell);
 
-  const heading = [name, ...retirement.notes].join(", ");
-  const afterwords = [
+  const cause = { kind: "register", module } as const;
+  const remarks = [
     ...(before?.isEnabled === false ? ["enabled again"] : []),
     ...repeatsIn(evaluated.module),
     ...unchosenIn(evaluated.module, home),
   ];
   const isUnchanged =
     before?.isEnabled &&
-    retirement.notes.length === 0 &&
+    retirement.retired.length === 0 &&
     before.cells.length === cells.length &&
     before.cells.some((old) => old.text.trim() === text.trim() && old.source === source);
-  if (!isUnchanged) {
-    const outcome = session.commit(flow, heading);
-    const { added, changed, removed, keys, remarks } = outcome.difference;
-    const isQuiet = [added, changed, removed, keys, remarks, afterwords].every((list) => list.length === 0);
-    const standing = role === "isolated" ? "isolated from the flow" : before ? "no node changed" : "no nodes";
-    return { module, flow: home, outcome, afterwords: isQuiet ? [standing] : afterwords };
+  if (isUnchanged) {
+    for (const node of nodesOfModule(home.graph, name))
+      view.memory.forget(node.identity, "its cell was run again");
+    editor.amend(flow, { cause, forgotten: role === "flow" ? outputsOf(flow.graph, name) : [] });
+    return { module, flow: home, remarks: ["run again unchanged, so its values are computed anew"] };
   }
-
-  for (const node of nodesOfModule(home.graph, name))
-    session.memory.forget(node.identity, "its cell was run again");
-  const { difference } = session.amend(flow.state, flow);
-  const outcome = { heading, difference, forgotten: role === "flow" ? outputsOf(flow.graph, name) : [] };
-  return {
-    module,
-    flow: home,
-    outcome,
-    afterwords: ["run again unchanged, so its values are computed anew"],
-  };
+  const difference = editor.commit(cause, flow, retirement.retired);
+  const isQuiet = [...Object.values(difference), remarks].every((list) => list.length === 0);
+  const standing = role === "isolated" ? "isolated from the flow" : before ? "no node changed" : "no nodes";
+  return { module, flow: home, remarks: isQuiet ? [standing] : remarks };
 }
 
 /** A function that was copied and not renamed would replace the first without a word. Mutators all apply. */
@@ -175,10 +168,10 @@ function fallbacksOf(before: LiveModule | undefined, { cellId, part }: ModuleCel
   );
 }
 
-function refuseNodesAsVariables(session: Session, program: Program, module: string): void {
+function refuseNodesAsVariables(view: FlowView, program: Program, module: string): void {
   for (const [name, line] of program.outside) {
-    const binding = session.evaluator.scope.forModules.lookup(name);
-    const owner = session.flow.graph.nodes.get(name)?.module;
+    const binding = view.evaluator.scope.forModules.lookup(name);
+    const owner = view.flow.graph.nodes.get(name)?.module;
     // A node that this module used to define is about to go.
     if (binding.kind === "fixed" && binding.refusal && owner !== module) {
       throw new CellflowError(parameterAdvice(name), { location: { file: program.label, line } });

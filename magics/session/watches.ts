@@ -2,8 +2,10 @@ import { messageOf } from "../../src/base/errors.js";
 import { uniqueName } from "../../src/base/hash.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import { noteBundle } from "../../src/render/report.js";
-import type { Session } from "../session.js";
-import type { Flow } from "./flow.js";
+import type { Flow } from "../flow/flow.js";
+import type { Output } from "./output.js";
+import type { Run } from "./run.js";
+import type { FlowView } from "./view.js";
 
 interface Watch {
   readonly id: string;
@@ -11,7 +13,7 @@ interface Watch {
   readonly key: string;
   readonly cellId: string | undefined;
   readonly nodes: readonly string[];
-  readonly draw: () => Promise<MimeBundle>;
+  readonly draw: (view: FlowView) => Promise<MimeBundle>;
   shown?: {
     readonly flow: Flow;
     readonly versions: string;
@@ -26,20 +28,22 @@ const STOPPED = "This output is no longer kept up to date.";
 export class Watches {
   private watches: Watch[] = [];
 
-  constructor(private readonly session: Session) {}
+  get isEmpty(): boolean {
+    return this.watches.length === 0;
+  }
 
-  async add(key: string, nodes: readonly string[], draw: Watch["draw"]): Promise<void> {
-    const watch: Watch = { id: uniqueName(), key, nodes, draw, cellId: this.session.request.cellId };
-    await this.show(watch);
-    this.stop((other) => other.key === key && other.cellId === undefined);
+  async add({ view, cell }: Run, key: string, nodes: readonly string[], draw: Watch["draw"]): Promise<void> {
+    const watch: Watch = { id: uniqueName(), key, nodes, draw, cellId: cell.cellId };
+    await this.show(view, watch);
+    this.stop(view.out, (other) => other.key === key && other.cellId === undefined);
     this.watches.push(watch);
   }
 
   /** An output that would otherwise go stale unseen is replaced by a note. Returns how many there were. */
-  stop(picks: (watch: Watch) => boolean = () => true): number {
+  stop(out: Output, picks: (watch: Watch) => boolean = () => true): number {
     const stopped = this.watches.filter(picks);
     this.watches = this.watches.filter((watch) => !stopped.includes(watch));
-    for (const { id } of stopped) this.session.host.display(noteBundle(STOPPED), { id, update: true });
+    for (const { id } of stopped) out.display(noteBundle(STOPPED), { id, update: true });
     return stopped.length;
   }
 
@@ -48,50 +52,47 @@ export class Watches {
     this.watches = this.watches.filter(({ cellId }) => cellId === undefined || !cellIds.includes(cellId));
   }
 
-  async update(): Promise<void> {
-    if (this.watches.length === 0) return;
-    const { signal } = this.session;
-    const failure = await this.session.refresh().then(
+  async update(view: FlowView): Promise<void> {
+    const { signal } = view;
+    const failure = await view.refresh().then(
       () => undefined,
       (error: unknown) => ({ error }),
     );
     for (const watch of this.watches) {
       if (signal?.aborted) return;
-      const { flow, versions, isFresh } = this.standing(watch);
+      const { flow, versions, isFresh } = this.standing(view, watch);
       if (failure || versions !== watch.shown?.versions || (flow !== watch.shown.flow && !isFresh))
-        await this.show(watch, failure);
+        await this.show(view, watch, failure);
     }
   }
 
-  private standing({ nodes }: Watch) {
-    const statuses = this.session.statuses(nodes);
+  private standing(view: FlowView, { nodes }: Watch) {
+    const statuses = view.statuses(nodes);
     const own = nodes.map((name) => statuses.get(name));
     // An input has no status, and a failure may lie upstream.
-    const { variables } = this.session.evaluator.scope;
-    const { fingerprints } = this.session.memory;
+    const { variables } = view.evaluator.scope;
+    const { fingerprints } = view.memory;
     const isFresh = own.every((status) => status?.version !== undefined);
     const upstream = isFresh
       ? []
       : [
           ...statuses.values(),
-          ...nodes.map(
-            (name) => variables.has(name) && fingerprints.of([this.session.evaluator.peek(name)]).hash,
-          ),
+          ...nodes.map((name) => variables.has(name) && fingerprints.of([view.evaluator.peek(name)]).hash),
         ];
     return {
-      flow: this.session.flow,
+      flow: view.flow,
       isFresh,
       versions: JSON.stringify([own.map((status) => status?.version), upstream]),
     };
   }
 
-  private async show(watch: Watch, failure?: { error: unknown }): Promise<void> {
-    const { signal, host } = this.session;
+  private async show(view: FlowView, watch: Watch, failure?: { error: unknown }): Promise<void> {
+    const { signal, out } = view;
     const explain = (error: unknown) => noteBundle(messageOf(error), "warning");
-    const bundle = failure ? explain(failure.error) : await watch.draw().catch(explain);
+    const bundle = failure ? explain(failure.error) : await watch.draw(view).catch(explain);
     signal?.throwIfAborted();
     const text = JSON.stringify(bundle);
-    if (text !== watch.shown?.text) host.display(bundle, { id: watch.id, update: watch.shown !== undefined });
-    watch.shown = { ...this.standing(watch), text, ...(failure && { versions: "" }) };
+    if (text !== watch.shown?.text) out.display(bundle, { id: watch.id, update: watch.shown !== undefined });
+    watch.shown = { ...this.standing(view, watch), text, ...(failure && { versions: "" }) };
   }
 }

@@ -1,16 +1,15 @@
 // How the values of nodes are shown.
-import { CellflowError, didYouMean } from "../src/base/errors.js";
-import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../src/polars/kinds.js";
-import type { MimeBundle } from "../src/render/bundle.js";
-import { chart, Chart } from "../src/render/chart/index.js";
-import { isRecords } from "../src/render/columns.js";
-import { titled } from "../src/render/report.js";
-import { listed } from "../src/render/text.js";
-import { toBundle } from "../src/render/value.js";
-import { toDataFrame } from "../src/results/index.js";
-import { isKnownName, mainNodes, type Flow } from "./flow/flow.js";
-import type { Session } from "./session.js";
-import { namesIn } from "./syntax/words.js";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
+import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../../src/polars/kinds.js";
+import type { MimeBundle } from "../../src/render/bundle.js";
+import { chart, Chart } from "../../src/render/chart/index.js";
+import { isRecords } from "../../src/render/columns.js";
+import { titled } from "../../src/render/report.js";
+import { toBundle } from "../../src/render/value.js";
+import { toDataFrame } from "../../src/results/index.js";
+import { isKnownName, whyLeftOut, type Flow } from "../flow/flow.js";
+import type { FlowView } from "../session/view.js";
+import { namesIn } from "../syntax/words.js";
 
 type Values = Readonly<Record<string, unknown>>;
 
@@ -58,46 +57,26 @@ export async function chartBundle(values: Values): Promise<MimeBundle> {
 }
 
 /** The names in `words`, each of which has to be a node or an input. */
-export function requireNames(
-  words: readonly string[],
-  session: Session,
-  flow: Flow = session.flow,
-): string[] {
+export function requireNames(words: readonly string[], view: FlowView, flow: Flow = view.flow): string[] {
   const names = [...new Set(namesIn(words))];
   for (const name of names) {
     if (isKnownName(flow.graph, name) || Object.hasOwn(flow.inputs, name)) continue;
-    throw new CellflowError(`There is no node "${name}".${whyNoNode(name, session, flow)}`);
+    throw new CellflowError(`There is no node "${name}".${whyNoNode(name, view, flow)}`);
   }
   return names;
 }
 
-export function requireNodes(words: readonly string[], session: Session): string[] {
-  const names = requireNames(words, session);
-  const input = names.find((name) => !session.flow.graph.nodes.has(name));
+export function requireNodes(words: readonly string[], view: FlowView): string[] {
+  const names = requireNames(words, view);
+  const input = names.find((name) => !view.flow.graph.nodes.has(name));
   if (input === undefined) return names;
-  throw new CellflowError(`"${input}" is an input, not a node.${whyNoNode(input, session, session.flow)}`);
+  throw new CellflowError(`"${input}" is an input, not a node.${whyNoNode(input, view, view.flow)}`);
 }
 
-/** Why a function that a module defines gives no node, as a sentence after a space. */
-export function whyLeftOut(name: string, { state, graph }: Flow): string | undefined {
-  const made = mainNodes(graph).filter((node) => graph.nodes.get(node)?.functionName === name);
-  if (made.length > 0) return ` The function of that name gives ${listed(made)}.`;
-  for (const module of state.modules.toReversed()) {
-    const functions = module.evaluated.module.functions.map((listed) => listed.name);
-    const variants = functions.filter((listed) => listed.startsWith(`${name}__`));
-    if (variants.length === 0 && !functions.includes(name)) continue;
-    if (!module.isEnabled) return ` Its module is switched off: %enable ${module.name}.`;
-    if (module.role !== "flow") return ` Its module, ${module.name}, is not part of the flow.`;
-    if (variants.length > 0)
-      return ` The config selects none of its variants (${variants.join(", ")}). Set it with %config.`;
-  }
-  return undefined;
-}
-
-function whyNoNode(name: string, session: Session, { graph }: Flow): string {
-  const reason = whyLeftOut(name, session.flow);
+function whyNoNode(name: string, view: FlowView, { graph }: Flow): string {
+  const reason = whyLeftOut(name, view.flow);
   if (reason) return reason;
-  if (session.evaluator.scope.variables.has(name))
+  if (view.evaluator.scope.variables.has(name))
     return " It is a variable of a plain cell. Nodes are defined under %%cell_to_module.";
   return didYouMean(name, graph.nodes.keys());
 }

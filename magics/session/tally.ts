@@ -1,24 +1,23 @@
-import type { LifecycleHooks, NodeOutcome } from "../../src/runtime/adapter.js";
 import type { FlowNode } from "../../src/graph/node.js";
-import { namedLists } from "./difference.js";
+import { namedLists } from "./describe-change.js";
+import type { Listener } from "./events.js";
 
 /** Which nodes a run computed and which it reused. A node counts as computed if any of its steps was. */
-export class Tally implements LifecycleHooks {
+export class Tally {
   private readonly computedNodes = new Set<string>();
   private readonly reusedNodes: FlowNode[] = [];
   /** The outputs, and the arguments of what was computed. */
   private readonly wanted = new Set<string>();
 
-  beforeGraph({ outputs }: { readonly outputs: readonly string[] }): void {
-    for (const name of outputs) this.wanted.add(name);
-  }
-
-  afterNode({ node, status }: NodeOutcome): void {
+  readonly listener: Listener = (event) => {
+    if (event.type === "beforeGraph") for (const name of event.outputs) this.wanted.add(name);
+    if (event.type !== "afterNode") return;
+    const { node, status } = event;
     if (status === "reused") this.reusedNodes.push(node);
     if (status !== "computed") return;
     this.computedNodes.add(node.partOf ?? node.name);
     for (const { name } of node.dependencies) this.wanted.add(name);
-  }
+  };
 
   get computed(): string[] {
     return [...this.computedNodes];

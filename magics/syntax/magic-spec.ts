@@ -1,23 +1,14 @@
-import type { CellResult } from "./host.js";
-import type { Session } from "./session.js";
-import type { Arguments } from "./syntax/arguments.js";
-
 export interface Flag {
   readonly short?: string;
   /** What it takes, as help shows it: `FILE`, `A B`, `NODE...`, or in brackets if it may be left out. */
   readonly value?: string;
   readonly help: string;
-}
-
-export interface Call extends Arguments {
-  /** A cell magic's cell, with the magic's own line left blank. */
-  readonly body: string;
-  /** The magic's line in its cell, from 1. */
-  readonly line: number;
+  /** It leaves the flow as it is. */
+  readonly isReadOnly?: boolean;
 }
 
 /** Help, completion and the reference page all come from these. */
-export interface Magic {
+export interface MagicSpec {
   readonly kind: "line" | "cell";
   readonly name: string;
   readonly aliases?: readonly string[];
@@ -33,13 +24,14 @@ export interface Magic {
   /** Its flags are another program's. */
   readonly passesFlagsOn?: boolean;
   readonly example: string;
-  run(call: Call, session: Session): Promise<CellResult | void> | void;
+  /** It changes no module, setting or variable, so what loads a flow skips it. */
+  readonly isReadOnly?: boolean;
 }
 
-export const spelled = ({ kind, name }: Pick<Magic, "kind" | "name">): string =>
+export const spelled = ({ kind, name }: Pick<MagicSpec, "kind" | "name">): string =>
   `${kind === "cell" ? "%%" : "%"}${name}`;
 
-export function helpFor(magic: Magic): string {
+export function helpFor(magic: MagicSpec): string {
   const flags = Object.entries(magic.flags ?? {}).map(([name, { short, value, help }]) => ({
     written: `${short ? `-${short}, ` : ""}--${name}${value ? ` ${value}` : ""}`,
     help,

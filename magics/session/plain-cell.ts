@@ -1,18 +1,18 @@
 import { types } from "node:util";
-import { listed } from "../src/render/text.js";
-import type { Program } from "../src/compiler/program.js";
-import type { NotebookScope } from "./scope/notebook-scope.js";
+import type { Program } from "../../src/compiler/program.js";
+import { listed } from "../../src/render/text.js";
+import type { NotebookScope } from "../scope/notebook-scope.js";
 import type { CellResult } from "./host.js";
-import type { Session } from "./session.js";
+import type { Run } from "./run.js";
+import type { FlowView } from "./view.js";
 
 /** Runs TypeScript whose declarations become the notebook's variables. `whenCompiled` runs if it parses. */
 export async function runPlainCode(
-  session: Session,
+  { view, out, signal, cell: { label } }: Run,
   source: string,
   whenCompiled?: () => Promise<void>,
 ): Promise<CellResult> {
-  const { evaluator, signal } = session;
-  const { label } = session.request;
+  const { evaluator, session } = view;
   const program = await evaluator.compile("plain", source, label);
   await whenCompiled?.();
   const declared = [
@@ -20,11 +20,11 @@ export async function runPlainCode(
     ...program.imports.flatMap(({ names }) => names.map(({ local }) => local)),
   ];
   const { nodes, reads } = namesNeeded(program, new Set(declared), evaluator.scope);
-  if (nodes.length > 0 || reads.includes("flow")) await session.refresh();
-  if (nodes.length > 0) session.nodeValues = await session.compute(nodes);
+  if (nodes.length > 0 || reads.includes("flow")) await view.refresh();
+  if (nodes.length > 0) session.nodeValues = await view.compute(nodes);
   signal?.throwIfAborted();
 
-  const hidden = declared.filter((name) => session.flow.graph.nodes.has(name));
+  const hidden = declared.filter((name) => view.flow.graph.nodes.has(name));
   const instance = evaluator.instantiate(program);
   let isOver = false;
   const end = (succeeded: boolean) => {
@@ -55,17 +55,17 @@ export async function runPlainCode(
   }
 
   if (hidden.length > 0)
-    session.say(`In plain cells ${listed(hidden)} is now your variable. The flow keeps its node.`);
+    out.say(`In plain cells ${listed(hidden)} is now your variable. The flow keeps its node.`);
   if (
     nodes.length > 0 &&
     program.statements.some(({ declares, writes }) => declares.length + writes.length > 0)
   )
-    warnIfOutdated(session, nodes);
+    warnIfOutdated(view, nodes);
   return { value };
 }
 
-export function evaluateExpression(session: Session, source: string): Promise<CellResult> {
-  return runPlainCode(session, `(${source}\n)`);
+export function evaluateExpression(run: Run, source: string): Promise<CellResult> {
+  return runPlainCode(run, `(${source}\n)`);
 }
 
 /** All that running the code may read, through its own functions and those of earlier cells; and the nodes among it. */
@@ -87,14 +87,14 @@ function namesNeeded(
 }
 
 /** Nodes are computed before the cell runs, so the cell itself may have changed what they rest on. */
-function warnIfOutdated(session: Session, nodes: readonly string[]): void {
-  const statuses = session.statuses(nodes);
+function warnIfOutdated(view: FlowView, nodes: readonly string[]): void {
+  const statuses = view.statuses(nodes);
   const isAlwaysStale = [...statuses.keys()].some(
-    (name) => session.flow.graph.nodes.get(name)?.cache === "recompute",
+    (name) => view.flow.graph.nodes.get(name)?.cache === "recompute",
   );
   const outdated = nodes.filter((name) => statuses.get(name)?.state === "stale");
   if (outdated.length === 0 || isAlwaysStale) return;
-  session.warn(
+  view.out.warn(
     `${listed(outdated)} was computed before this cell ran, and the cell changed what it rests on. Read it in a later cell, or write await flow.execute([…]).`,
   );
 }

@@ -1,7 +1,7 @@
 // What the kernel's two threads say to each other. The server (a worker) speaks Jupyter's protocol; the runner
 // (the main thread) runs cells. The server hands over one job at a time.
 import type { MessagePort, Worker } from "node:worker_threads";
-import type { Content } from "./protocol/wire.js";
+import type { Content } from "./wire.js";
 
 export interface ServerData {
   readonly connectionFile: string;

@@ -1,8 +1,8 @@
 // The `display` that cells call. It knows no kernel, only a place to put outputs.
 import { randomUUID } from "node:crypto";
-import { CellflowError } from "../src/base/errors.js";
-import type { MimeBundle } from "../src/render/bundle.js";
-import { toBundle } from "../src/render/value.js";
+import { CellflowError } from "../../src/base/errors.js";
+import type { MimeBundle } from "../../src/render/bundle.js";
+import { toBundle } from "../../src/render/value.js";
 import type { Host } from "./host.js";
 
 /** The bytes of a file, or the same as base64 text. */

@@ -1,0 +1,24 @@
+import type { CellResult, Host } from "../session/host.js";
+import type { Run } from "../session/run.js";
+import type { Watches } from "../session/watches.js";
+import type { Arguments } from "../syntax/arguments.js";
+import type { MagicSpec } from "../syntax/magic-spec.js";
+
+export interface Call extends Arguments {
+  /** A cell magic's cell, with the magic's own line left blank. */
+  readonly body: string;
+  /** The magic's line in its cell, from 1. */
+  readonly line: number;
+}
+
+/** A command takes from this what it needs. */
+export interface CommandContext extends Run {
+  readonly watches: Watches;
+  readonly insertCell: Host["insertCell"];
+  /** Runs text as a part of the cell, magics and all. */
+  runCode(code: string): Promise<CellResult | undefined>;
+}
+
+export interface Magic extends MagicSpec {
+  run(call: Call, context: CommandContext): Promise<CellResult | void> | void;
+}

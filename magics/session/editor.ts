@@ -1,0 +1,55 @@
+import type { Cause, Change, Retired } from "../flow/change.js";
+import type { Difference } from "../flow/difference.js";
+import { applyEdit, type Edit } from "../flow/edit.js";
+import { deriveFlow, type Flow } from "../flow/flow.js";
+import type { FlowView } from "./view.js";
+
+/** The part of the memory's budget that history may take. The memory leaves twice that free. */
+const HISTORY_SHARE = 1 / 16;
+
+/** Changes the flow for one run, and emits each change. */
+export class FlowEditor {
+  /** Where the modules stood whose cells were deleted just before this run. A cut cell is often pasted again. */
+  vacated: ReadonlyMap<string, number> = new Map();
+
+  constructor(
+    private readonly view: FlowView,
+    private readonly label: string,
+  ) {}
+
+  /** The flow that an edit would give. Throws if it does not build. */
+  preview(edit: Edit): Flow {
+    return deriveFlow(applyEdit(this.view.flow.state, edit), this.view.flow);
+  }
+
+  apply(edit: Edit): void {
+    this.commit(edit, this.preview(edit));
+  }
+
+  /** Makes `flow` the present one, as a step that can be undone. */
+  commit(cause: Cause, flow: Flow, retired?: readonly Retired[]): Difference {
+    const { view, label } = this;
+    const { history, memory } = view;
+    const change = { cause, retired, difference: view.switchTo(history, flow) };
+    const recorded = history.record({ label, change, state: flow.state }, memory.now);
+    view.session.live.set(recorded.within(memory.budget * HISTORY_SHARE), flow);
+    view.events.emit({ type: "change", ...change });
+    return change.difference;
+  }
+
+  /** Replaces the present flow with one that the user would call the same. */
+  amend(flow: Flow, change?: Omit<Change, "difference">): void {
+    const difference = this.view.switchTo(this.view.history.amend(flow.state), flow);
+    if (change) this.view.events.emit({ type: "change", ...change, difference });
+  }
+
+  move(kind: "undo" | "redo", count: number): void {
+    const { view } = this;
+    const entries = (kind === "undo" ? view.history.done.toReversed() : view.history.undone)
+      .slice(0, count)
+      .map(({ number, label }) => ({ number, label }));
+    const history = view.history.move(kind, count, view.memory.now);
+    const difference = view.switchTo(history, deriveFlow(history.state, view.flow));
+    view.events.emit({ type: "change", cause: { kind, entries }, difference });
+  }
+}
