@@ -1,21 +1,11 @@
 // A TypeScript program over a flow's files and cells. No diagnostics are asked of it, so `@modifier` does no harm.
 import { basename, dirname } from "node:path";
-import ts from "typescript";
-import {
-  BASE_OPTIONS,
-  CELLS,
-  LEFT_OUT,
-  OUR_CODE,
-  OWN_PACKAGE,
-  TSLAB,
-  withSlashes,
-} from "../../../kernel/types/compiler-setup.js";
+import type ts from "typescript";
+import { DECLARED_MODULES } from "../../../kernel/types/declared-modules.js";
 import type { FlowView } from "../../../magics/index.js";
-import { readSource } from "../../../src/compiler/files.js";
+import { TypeHost, withSlashes } from "../../../src/compiler/type-host.js";
 import type { Source, Sources } from "../sources.js";
 import { statementsOf } from "../statements.js";
-
-const OPTIONS: ts.CompilerOptions = { ...BASE_OPTIONS, resolveJsonModule: true, noEmit: true };
 
 export function programOf(
   roots: readonly Source[],
@@ -26,32 +16,22 @@ export function programOf(
     [...sources.plain, ...sources.modules.values()].map((cell) => [withSlashes(cell.path), cell]),
   );
   const linked = view ? linkCells(sources, view) : new Map<Source, string>();
-  const host = ts.createCompilerHost(OPTIONS, true);
-  host.readFile = (path) => {
-    const cell = cells.get(path);
-    return cell ? linked.get(cell) : ts.sys.fileExists(path) ? readSource(path) : undefined;
+  const resolve = (specifier: string, from: string) => {
+    const cell = cells.get(from);
+    if (!cell) return undefined;
+    const known = cells.get(`${dirname(from)}/${specifier}`)?.path ?? DECLARED_MODULES.get(specifier);
+    const module = known ? undefined : sources.imported(specifier, cell);
+    const path = module?.kind === "module" ? module.path : known;
+    return path && withSlashes(path);
   };
-  host.resolveModuleNameLiterals = (literals, from) =>
-    literals.map(({ text }) => {
-      const cell = cells.get(from);
-      const known =
-        cell &&
-        (cells.get(`${dirname(from)}/${text}`)?.path ?? { "cellflow:cells": CELLS, tslab: TSLAB }[text]);
-      const module = cell && !known ? sources.imported(text, cell) : undefined;
-      const path = known ?? (module?.kind === "module" ? module.path : undefined);
-      if (typeof path === "string") {
-        const extension = path.endsWith(".d.ts") ? ".d.ts" : ".ts";
-        return { resolvedModule: { resolvedFileName: withSlashes(path), extension } };
-      }
-      if (from.startsWith(OUR_CODE) && LEFT_OUT.test(text)) return { resolvedModule: undefined };
-      return ts.resolveModuleName(text, OWN_PACKAGE.test(text) ? CELLS : from, OPTIONS, host);
-    });
-  host.resolveTypeReferenceDirectiveReferences = (references, from) =>
-    references.map((reference) => {
-      const name = typeof reference === "string" ? reference : reference.fileName;
-      return ts.resolveTypeReferenceDirective(name, name === "node" ? CELLS : from, OPTIONS, host);
-    });
-  return ts.createProgram({ rootNames: roots.map(({ path }) => path), options: OPTIONS, host });
+  const host = new TypeHost({ options: { resolveJsonModule: true, noEmit: true }, resolve });
+  const files = new Map([...linked].map(([{ path }, text]) => [withSlashes(path), { text }]));
+  return host
+    .open(
+      files,
+      roots.map(({ path }) => path),
+    )
+    .getProgram()!;
 }
 
 /** Each cell as a module: it imports what it finds in the notebook and exports all that it declares. */
