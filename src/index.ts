@@ -1,6 +1,7 @@
 export { createAdapter, type Adapter, type AdapterName, type AdapterOptions } from "./adapters/index.js";
 export { Builder } from "./driver/builder.js";
-export type { Driver, ExecuteOptions } from "./driver/driver.js";
+export type { Driver } from "./driver/driver.js";
+export type { ExecuteOptions } from "./driver/options.js";
 export { progressBar } from "./driver/progress.js";
 export type { TagFilter, Variable } from "./driver/variables.js";
 export { CellflowError, NodeError } from "./base/errors.js";

@@ -32,7 +32,7 @@ export class Declarations {
   ) {
     this.linker = new Linker(view, this, directory);
     this.plain = new PlainVariables(view);
-    this.functions = new Functions(this);
+    this.functions = new Functions(this, this.linker);
   }
 
   moduleNamed(name: string): Origin | undefined {

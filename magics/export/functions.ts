@@ -5,8 +5,7 @@ import { signatureOf } from "../../src/modules/signature.js";
 import { definedFunctions, modifiersOf, type FunctionSyntax } from "../../src/compiler/declarations.js";
 import { signatureFromSyntax } from "../../src/compiler/source-signature.js";
 import { eager, joined, type Code, type Name, type Piece } from "./code.js";
-import type { Declarations } from "./declarations.js";
-import { isStep, type Replacement } from "./linker.js";
+import { isStep, type Linker, type NameTable, type Replacement } from "./linker.js";
 import { descendants, type Origin } from "./origin.js";
 
 /** A top-level function of a cell. */
@@ -49,7 +48,10 @@ export const argumentsOf = (statement: ts.Statement): ts.Expression[] =>
 export class Functions {
   readonly #written = new Map<Origin, Written[]>();
 
-  constructor(private readonly declarations: Declarations) {}
+  constructor(
+    private readonly declarations: NameTable,
+    private readonly linker: Linker,
+  ) {}
 
   /** In source order, as the module lists them. */
   of(origin: Origin): Written[] {
@@ -146,7 +148,7 @@ export class Functions {
       if (!signature || signature.problem || isPipedOnly) return [];
       const [start, end] = [node.getStart(), node.end];
       return [
-        { start, end: start, code: [this.declarations.linker.fromLibrary("declareParameters"), "("] },
+        { start, end: start, code: [this.linker.fromLibrary("declareParameters"), "("] },
         { start: end, end, code: [`, ${namesText(signature, signature.name || undefined)})`] },
       ];
     });
@@ -154,27 +156,27 @@ export class Functions {
 
   modifierCode({ origin, edits }: Written, modifier: ts.Expression | Code): Code {
     if (!isSyntax(modifier)) return modifier;
-    return this.declarations.linker.code(origin, modifier, [...edits, ...this.inlineSteps(origin, modifier)]);
+    return this.linker.code(origin, modifier, [...edits, ...this.inlineSteps(origin, modifier)]);
   }
 
   decoration(written: Written): Piece | undefined {
     const { origin, statement, name, modifiers } = written;
     if (modifiers.length === 0) return undefined;
     const list = joined([[eager(name)], ...modifiers.map((each) => this.modifierCode(written, each))]);
-    const code = [this.declarations.linker.fromLibrary("decorate"), "(", ...list, ");"];
+    const code = [this.linker.fromLibrary("decorate"), "(", ...list, ");"];
     return { origin, position: origin.positionOf(statement), kind: "decoration", declares: [], code };
   }
 
   /** The statement that keeps its names safe from build tools, if anything hangs on them. */
   statedNames({ name, fn, syntax, identifier, key, isMutator }: Written): Code {
     const signature = fn ? signatureOf(fn) : signatureFromSyntax(syntax);
-    const isHandedOn = this.declarations.linker.handedOn.has(name);
+    const isHandedOn = this.linker.handedOn.has(name);
     const own = signature.name || identifier.text;
     const needsName =
       key === undefined ? isHandedOn : (isMutator && key !== own) || (isHandedOn && key === own);
     const isSafe = signature.parameters.every(({ optional }) => signature.destructured && !optional);
     if (signature.problem || (!needsName && (key === undefined || isSafe))) return [];
-    const call = this.declarations.linker.fromLibrary("declareParameters");
+    const call = this.linker.fromLibrary("declareParameters");
     return ["\n", call, "(", { name }, `, ${namesText(signature, needsName ? own : undefined)});`];
   }
 }

@@ -11,7 +11,6 @@ import * as modifiers from "../../src/modifiers/index.js";
 import { parameterAdvice } from "../scope/notebook-scope.js";
 import type { FlowView } from "../session/view.js";
 import { eager, type Code, type Mention, type Name } from "./code.js";
-import type { Declarations } from "./declarations.js";
 import {
   declaringIdentifiers,
   descendants,
@@ -22,6 +21,7 @@ import {
   type Use,
 } from "./origin.js";
 import { isSpecifier, rebased } from "./paths.js";
+import type { PlainVariables } from "./variables.js";
 
 export interface Replacement {
   readonly start: number;
@@ -40,6 +40,19 @@ export const refusal = (node: ts.Node, reason: string): CellflowError =>
     location: locationAt(node.getSourceFile(), node.getStart()),
   });
 
+/** Looks up the top-level names of the notebook. */
+export interface NameTable {
+  readonly plain: PlainVariables;
+  moduleNamed(name: string): Origin | undefined;
+  moduleImportedAs(specifier: string): Origin | undefined;
+  nameIn(origin: Origin, text: string): Name;
+  declaredAt(origin: Origin, identifier: ts.Identifier): Name;
+  plainName(text: string, origin: Origin | undefined): Name;
+  exportOf(origin: Origin, exported: string): Name | undefined;
+  namespaceOf(origin: Origin): Name;
+  require(): Name;
+}
+
 export class Linker {
   /** Functions that are handed on as values, so that cellflow may come to call them by parameter name. */
   readonly handedOn = new Set<Name>();
@@ -47,7 +60,7 @@ export class Linker {
 
   constructor(
     private readonly view: FlowView,
-    private readonly declarations: Declarations,
+    private readonly declarations: NameTable,
     /** Where the export goes. */
     private readonly directory: string,
   ) {}

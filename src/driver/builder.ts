@@ -8,7 +8,7 @@ import { Memory } from "../runtime/cache/memory.js";
 import { describe, expectFunction, expectObject } from "../graph/protocol/arguments.js";
 import { defineModule, toModule, type TypedModule } from "../modules/define.js";
 import type { AnyFunction, FlowModule } from "../modules/module.js";
-import { refuseRenamedParameters } from "../modules/renaming.js";
+import { refuseRenamedParameters } from "../graph/renamed-parameters.js";
 import { checkWarnings } from "./check-warnings.js";
 import { Driver, type ByName } from "./driver.js";
 import { edgeProblems } from "./type-checks.js";

@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { checkDurableOptions, DURABLE_OPTIONS, type DurableOptions } from "../durable/options.js";
+import { checkDurableOptions, DURABLE_OPTIONS } from "../durable/options.js";
 import { CellflowError } from "../base/errors.js";
 import { execute, type RunRequest } from "../runtime/execute.js";
 import { planRun } from "../runtime/plan.js";
@@ -10,6 +10,7 @@ import { describe, expectObject, unknownName } from "../graph/protocol/arguments
 import { DISPLAY, type MimeBundle } from "../render/bundle.js";
 import type { Drawing, GraphOptions } from "../render/graph/index.js";
 import { materialize, type Materialization, type Materialized } from "./materialize.js";
+import type { ExecuteOptions } from "./options.js";
 import { checkInputs } from "./type-checks.js";
 import { externalVariables, matchesTags, nodeVariable, type TagFilter, type Variable } from "./variables.js";
 
@@ -23,14 +24,6 @@ export interface FlowSource {
   /** Turns the outputs into the result. The default is the object itself. */
   buildResult?(outputs: Record<string, unknown>): unknown;
   statuses?(): ReadonlyMap<string, NodeStatus>;
-}
-
-export interface ExecuteOptions<Values = Record<string, unknown>> extends DurableOptions {
-  /** Values for the parameters that no node fills. */
-  readonly inputs?: Readonly<Record<string, unknown>>;
-  /** Values that stand in for nodes, which then do not run. */
-  readonly overrides?: Readonly<Partial<Values> & Record<string, unknown>>;
-  readonly signal?: AbortSignal;
 }
 
 export interface DrawOptions {

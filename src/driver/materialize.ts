@@ -5,7 +5,7 @@ import type { FilePath } from "../io/file.js";
 import { formatOf, load, save, checkSaving, type Format, type FileReport } from "../io/formats.js";
 import type { CsvOptions, CsvWriteOptions, JsonOptions } from "../io/options.js";
 import { toDataFrame, type DataFrameOptions } from "../results/index.js";
-import type { ExecuteOptions } from "./driver.js";
+import type { ExecuteOptions } from "./options.js";
 
 interface FileOptions {
   readonly path: FilePath;

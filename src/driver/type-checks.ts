@@ -1,7 +1,8 @@
 import { inspect } from "node:util";
 import { describeLocation, throwProblems } from "../base/errors.js";
 import type { GraphAdapter } from "../runtime/adapter.js";
-import { requestProblems, type RunRequest } from "../runtime/plan.js";
+import type { RunRequest } from "../runtime/execute.js";
+import { requestProblems } from "../runtime/plan.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
 import { upstreamOf } from "../graph/queries.js";

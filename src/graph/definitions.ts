@@ -1,7 +1,6 @@
 // What each module yields under a config. Modules are immutable, so this is kept until config that it read changes.
 import { modifierRevision, modifiersOf } from "./protocol/decorate.js";
 import type { NodeModifier, SingleModifier, Subject } from "./protocol/modifier.js";
-import { POWER_USER_KEYS } from "../modifiers/resolve.js";
 import type { AnyFunction, FlowModule, ModuleFunction } from "../modules/module.js";
 import { signatureOf } from "../modules/signature.js";
 import { ConfigReads } from "./config-reads.js";
@@ -10,7 +9,7 @@ import type { Config } from "./graph.js";
 import { mutatorsOf, type Mutator } from "./mutators.js";
 import type { FlowNode } from "./node.js";
 import { runPipeline, type Amendment, type Expansion } from "./pipeline.js";
-import { nodeNameOf, resolveModifiers, variantsOf } from "./resolve.js";
+import { nodeNameOf, POWER_USER_KEYS, resolveModifiers, variantsOf } from "./resolve.js";
 import { refuseTooManyNodes } from "./size-limit.js";
 
 /** One function under one config. */

@@ -10,6 +10,9 @@ import type {
 } from "./protocol/modifier.js";
 import type { Signature } from "../modules/module.js";
 
+/** The config keys that allow `resolve`. They choose nothing, so nodes do not list them. */
+export const POWER_USER_KEYS = ["enablePowerUserMode", "hamilton.enable_power_user_mode"];
+
 export interface Resolution {
   readonly isIn: boolean;
   /** Top first. If the function is not in, those that it has whatever the config. */

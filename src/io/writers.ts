@@ -8,7 +8,6 @@ import { polars } from "../polars/load.js";
 import { toDataFrame } from "../results/index.js";
 import { uniqueName } from "../base/hash.js";
 import { counted } from "./file.js";
-import type { Format } from "./formats.js";
 import type { CsvWriteOptions } from "./options.js";
 
 /** A value, and the name that its column gets if it is not a table. */
@@ -27,7 +26,7 @@ interface Destination {
 const FORMULA_START = /^(\s*[=+\-@＝＋－＠]|[\t\r])/;
 
 export async function writeData(
-  format: Format,
+  format: "csv" | "json" | "ndjson" | "parquet" | "ipc",
   data: NamedValue,
   { draft, name }: Destination,
   options: CsvWriteOptions,

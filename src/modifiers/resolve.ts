@@ -1,11 +1,9 @@
 import { CellflowError } from "../base/errors.js";
+import { POWER_USER_KEYS } from "../graph/resolve.js";
 import { signatureOf } from "../modules/signature.js";
 import { expectFunction } from "../graph/protocol/arguments.js";
 import { requireConfig } from "../graph/protocol/bind.js";
 import { orMisuse, type Modifier, type Untyped } from "../graph/protocol/modifier.js";
-
-/** The config keys that allow `resolve`. They choose nothing, so nodes do not list them. */
-export const POWER_USER_KEYS = ["enablePowerUserMode", "hamilton.enable_power_user_mode"];
 
 /** Chooses a function's modifiers from config when the graph is built. Needs `enablePowerUserMode: true`. */
 export function resolve<Settings extends object = Record<string, Untyped>>(

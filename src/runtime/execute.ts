@@ -4,16 +4,26 @@ import type { FlowNode } from "../graph/node.js";
 import { recordingAlone } from "../tracking/file-reads.js";
 import { planReuse } from "./cache/plan-reuse.js";
 import { isolate } from "../values/isolate.js";
-import type { Attempt, VersionedValue, Lookup, RunCache } from "./cache/run-cache.js";
+import type { Lookup, VersionedValue } from "./cache/lookup.js";
+import type { CacheRequest, Memory } from "./cache/memory.js";
+import { RunCache, type Attempt } from "./cache/run-cache.js";
 import { Entry, LostValue } from "./cache/entry.js";
 import type { VerifiedNodes } from "./cache/verified.js";
 import { RemoteValue, type LifecycleHooks, type NodeOutcome, type RunContext } from "./adapter.js";
 import { adviceFor } from "./advice.js";
 import { planFanOut, runPerItem, type FanOutPlan } from "./fan-out.js";
 import { cachedPlan } from "./cached-plan.js";
-import { isAlias, planRun, type Plan, type RunRequest, type Source, type Step } from "./plan.js";
+import { isAlias, planRun, type Plan, type Source, type Step } from "./plan.js";
 
-export type { RunRequest } from "./plan.js";
+export interface RunRequest extends CacheRequest {
+  readonly signal?: AbortSignal;
+  readonly hooks?: readonly LifecycleHooks[];
+  readonly memory?: Memory;
+  /** Is given the memory's entry for a node, just before the hooks hear that the node has a value. */
+  readonly onEntry?: (entry: Entry) => void;
+  /** The outputs are only to be brought up to date, so the result is empty. */
+  readonly returnsNothing?: boolean;
+}
 
 /** Computes the requested outputs. Nodes and the caller get copies, so a change in place harms nobody. */
 export async function execute(graph: Graph, request: RunRequest): Promise<Record<string, unknown>> {
@@ -77,7 +87,7 @@ class Run {
       nodesLeft: () => plan.nodes.filter((_, index) => !this.held[index]),
       storesValues: request.memory?.disk !== undefined,
     };
-    this.runCache = request.memory?.forRun(request, verified);
+    this.runCache = request.memory && new RunCache(request.memory, request, verified);
     if (sparesReleased && request.memory?.hasReleased)
       this.runCache?.reserve(planReuse(plan, this.fanOuts, this.runCache, !request.returnsNothing));
     this.finished = this.runAll();

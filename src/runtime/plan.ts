@@ -2,9 +2,6 @@ import { didYouMean, throwProblems } from "../base/errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { FlowNode } from "../graph/node.js";
 import type { Entry } from "./cache/entry.js";
-import type { Memory } from "./cache/memory.js";
-import type { VerifiedNodes } from "./cache/verified.js";
-import type { GraphAdapter, LifecycleHooks } from "./adapter.js";
 
 type Values = Readonly<Record<string, unknown>>;
 
@@ -15,23 +12,16 @@ export interface Variables {
   keys(): Iterable<string>;
 }
 
-export interface RunRequest {
+/** The nodes whose cached values are known to hold. A plan does not look upstream of them. */
+interface VerifiedNodes {
+  entryOf(name: string): Entry | undefined;
+}
+
+export interface PlanRequest {
   readonly outputs: readonly string[];
   readonly inputs?: Values;
   readonly overrides?: Values;
   readonly variables?: Variables;
-  readonly signal?: AbortSignal;
-  readonly adapter?: GraphAdapter;
-  readonly hooks?: readonly LifecycleHooks[];
-  readonly memory?: Memory;
-  /** Is given the memory's entry for a node, just before the hooks hear that the node has a value. */
-  readonly onEntry?: (entry: Entry) => void;
-  /** A what-if run: its values are remembered, but do not count as the nodes' latest. */
-  readonly isWhatIf?: boolean;
-  /** What lies above a value that is known to hold is left out of the run, so hooks do not hear of it. */
-  readonly skipsVerified?: boolean;
-  /** The outputs are only to be brought up to date, so the result is empty. */
-  readonly returnsNothing?: boolean;
 }
 
 /** A value that comes from outside the nodes. `default`: none, so the parameter's default applies. */
@@ -68,7 +58,7 @@ export interface Plan {
 export const isAlias = (node: FlowNode): boolean => node.role === "alias" && !node.fanOut;
 
 /** Throws one error that lists every problem with the request. */
-export function planRun(graph: Graph, request: RunRequest, verified?: VerifiedNodes): Plan {
+export function planRun(graph: Graph, request: PlanRequest, verified?: VerifiedNodes): Plan {
   const plan = tracePlan(graph, request, verified);
   throwProblems(requestProblems(graph, request, plan));
   return plan;
@@ -76,14 +66,14 @@ export function planRun(graph: Graph, request: RunRequest, verified?: VerifiedNo
 
 export function requestProblems(
   graph: Graph,
-  request: RunRequest,
+  request: PlanRequest,
   plan = tracePlan(graph, request),
 ): string[] {
   return [...settingProblems(graph, request), ...missingProblems(graph, request, plan)];
 }
 
 /** Like `planRun`, but what nothing provides is a `missing` source rather than an error. */
-export function tracePlan(graph: Graph, request: RunRequest, verified?: VerifiedNodes): Plan {
+export function tracePlan(graph: Graph, request: PlanRequest, verified?: VerifiedNodes): Plan {
   const found = new Map<string, Source>();
   const steps: Step[] = [];
   const givens: Given[] = [];
@@ -121,7 +111,7 @@ export function tracePlan(graph: Graph, request: RunRequest, verified?: Verified
 export function providerOf(
   name: string,
   graph: Graph,
-  { inputs, overrides, variables }: RunRequest,
+  { inputs, overrides, variables }: PlanRequest,
 ): Given | FlowNode {
   if (overrides && Object.hasOwn(overrides, name)) return { kind: "override", name, value: overrides[name] };
   if (Object.hasOwn(graph.config, name)) return { kind: "config", name, value: graph.config[name] };
@@ -142,7 +132,7 @@ function isOptionalInput(graph: Graph, name: string): boolean {
   return edges.length > 0 && edges.every((edge) => edge.optional);
 }
 
-function settingProblems(graph: Graph, { inputs = {}, overrides = {} }: RunRequest): string[] {
+function settingProblems(graph: Graph, { inputs = {}, overrides = {} }: PlanRequest): string[] {
   const problems: string[] = [];
   for (const name of Object.keys(inputs)) {
     if (Object.hasOwn(graph.config, name)) {
@@ -161,7 +151,7 @@ function settingProblems(graph: Graph, { inputs = {}, overrides = {} }: RunReque
   return problems;
 }
 
-function missingProblems(graph: Graph, request: RunRequest, plan: Plan): string[] {
+function missingProblems(graph: Graph, request: PlanRequest, plan: Plan): string[] {
   if (!plan.givens.some((source) => source.kind === "missing")) return [];
   const neededBy = new Map<string, Set<string>>();
   for (const { node, sources } of plan.steps) {

@@ -7,12 +7,28 @@ import { isBuiltIn, lookupGlobal } from "../../compiler/globals.js";
 import type { Instance } from "../../compiler/instance.js";
 import { RUNTIME, SCOPE } from "../../compiler/program.js";
 import { closureOf, type Closure } from "../../modules/closures.js";
-import type { Packer, Trail } from "./pack.js";
-import { Unserializable, PART, type CodePart, type Slot, type TopLevel } from "./parts.js";
+import {
+  Unserializable,
+  PART,
+  type CodePart,
+  type Slot,
+  type Tokens,
+  type TopLevel,
+  type Trail,
+} from "./parts.js";
 import { importOf, isOwnFile, referenceTo } from "./references.js";
 import { codeOf, initializerOf, type Code, type Need } from "./syntax.js";
 
 type Fields = Record<string, unknown>;
+
+/** The packer of the whole value, to which the values that functions hold are handed back. */
+interface Packer {
+  readonly globals: Map<string, unknown>;
+  readonly isForFingerprint: boolean;
+  readonly tokens: Tokens | undefined;
+  copyOf(value: unknown, before: Trail): unknown;
+  refusal(what: string, trail: Trail): Error;
+}
 
 const MARKERS = /\/\*ƒ\d+:\d+\*\//g;
 const MAX_CODES = 5000;

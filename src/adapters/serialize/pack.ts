@@ -19,6 +19,7 @@ import {
   type ObjectPart,
   type Parcel,
   type Tokens,
+  type Trail,
 } from "./parts.js";
 import {
   indexExportsOf,
@@ -29,11 +30,6 @@ import {
   referenceTo,
 } from "./references.js";
 import { initializerOf } from "./syntax.js";
-
-/** The variables that lead to a value, innermost first. */
-export type Trail =
-  | { readonly name?: string; readonly value?: object; readonly file?: string; readonly before: Trail }
-  | undefined;
 
 type Fields = Record<string, unknown>;
 
@@ -76,7 +72,7 @@ function declarationOf(value: object): { instance: Instance; name: string } | un
   return isPlainConst ? { instance, name } : undefined;
 }
 
-export class Packer {
+class Packer {
   readonly globals = new Map<string, unknown>();
   readonly isForFingerprint: boolean;
   private readonly copies = new Map<unknown, object>();

@@ -65,6 +65,11 @@ export type Part =
   | { readonly [PART]: "prototype"; of: unknown }
   | { readonly [PART]: "url" | "symbol" | "require"; readonly text: string };
 
+/** The variables that lead to a value, innermost first. */
+export type Trail =
+  | { readonly name?: string; readonly value?: object; readonly file?: string; readonly before: Trail }
+  | undefined;
+
 export interface Parcel {
   readonly value: unknown;
   /** What the code reads of `process.env` and `globalThis`, by path. */

@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import { CellflowError } from "../../base/errors.js";
 import type { Config } from "../graph.js";
 import { describe, expectObject } from "./arguments.js";
-import type { DeclaredConfig } from "./modifier.js";
 
+export type DeclaredConfig = Iterable<readonly [key: string, values: readonly unknown[]]>;
 export type ConditionKind = "when" | "whenNot" | "whenIn" | "whenNotIn";
 export type ConfigLists = Readonly<Record<string, readonly unknown[]>>;
 

@@ -2,6 +2,7 @@ import type { Config } from "../graph.js";
 import type { Dependency, FlowNode } from "../node.js";
 import type { AnyFunction, Signature } from "../../modules/module.js";
 import type { Bindings } from "./bindings.js";
+import type { DeclaredConfig } from "./conditions.js";
 import type { Placement } from "./placement.js";
 
 /** The stages that work on nodes, in the order in which they run. All come after `resolve`. */
@@ -49,7 +50,6 @@ export type Replacement =
   | { readonly nodes: readonly FlowNode[]; readonly outputs: readonly string[] };
 
 /** Config keys, each with values that make a difference. */
-export type DeclaredConfig = Iterable<readonly [key: string, values: readonly unknown[]]>;
 
 interface Described {
   /** As written after the `@`, for errors. */

@@ -1,7 +1,7 @@
 import { relative } from "node:path";
 import type { Recipe } from "./entry.js";
 import { changedFile } from "../../tracking/file-reads.js";
-import type { Lookup } from "./run-cache.js";
+import type { Lookup } from "./lookup.js";
 
 const NEVER_COMPUTED = "it had not been computed before";
 

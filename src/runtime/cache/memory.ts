@@ -1,31 +1,24 @@
 import { totalmem } from "node:os";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
-import type { RunRequest } from "../plan.js";
+import { collectGarbage } from "../../tracking/garbage.js";
+import type { GraphAdapter } from "../adapter.js";
+import type { PlanRequest } from "../plan.js";
 import type { Graph } from "../../graph/graph.js";
 import type { DiskCache } from "./disk-cache.js";
 import { Entry } from "./entry.js";
 import { Fingerprints } from "../../values/fingerprints.js";
-import { RunCache } from "./run-cache.js";
+import type { NodeRecord } from "./lookup.js";
 import { VerifiedNodes } from "./verified.js";
 
 export const DEFAULT_BUDGET = Math.min(2 * 2 ** 30, Math.floor(totalmem() / 4));
 const ENTRY_OVERHEAD = 600;
 const RETIRED = "retired";
 
-/** What is known of one computation, across the versions of its recipe. */
-export interface NodeRecord {
-  readonly entries: Map<string, Entry>;
-  /** The version that was last computed or reused. Its facts outlive it, to explain the next run. */
-  latest?: Entry;
-  /** The latest before this one that had another value. */
-  previous?: Entry;
-  lastFacts?: Entry["facts"];
-  /** What is left of the latest, if the budget had no room for its value. */
-  released?: { readonly key: string; readonly entry: Entry };
-  failure?: { readonly key: string; readonly message: string };
-  /** The user asked for it to be computed again, so what the disk holds from before then does not count. */
-  forgotten?: { readonly at: number; reason: string | undefined };
+export interface CacheRequest extends PlanRequest {
+  readonly adapter?: GraphAdapter;
+  /** The run's values are cached, but do not count as the nodes' latest. */
+  readonly isWhatIf?: boolean;
+  /** What lies above a verified value is left out of the run, so hooks do not hear of it. */
+  readonly skipsVerified?: boolean;
 }
 
 export interface MemoryOptions {
@@ -68,17 +61,8 @@ export class Memory {
     this.keepToBudget();
   }
 
-  /** The view of this memory for one run. */
-  forRun(
-    { adapter, isWhatIf = false }: Pick<RunRequest, "adapter" | "isWhatIf">,
-    verified?: VerifiedNodes,
-  ): RunCache {
-    this.fingerprints.refresh();
-    return new RunCache(this, adapter, isWhatIf, verified);
-  }
-
   /** The values above which this request need not look, if it may skip any. */
-  verifiedFor(graph: Graph, request: RunRequest): VerifiedNodes | undefined {
+  verifiedFor(graph: Graph, request: CacheRequest): VerifiedNodes | undefined {
     if (request.isWhatIf) return undefined;
     this.verified.review(graph, request);
     return request.skipsVerified && !this.disk && !request.adapter?.runNode ? this.verified : undefined;
@@ -99,7 +83,7 @@ export class Memory {
     return this.clock;
   }
 
-  use(record: NodeRecord, entry: Entry, isWhatIf: boolean): void {
+  use(record: NodeRecord, entry: Entry, isWhatIf = false): void {
     entry.usedAt = ++this.clock;
     if (isWhatIf || record.latest === entry) return;
     if (record.latest && record.latest.version !== entry.version) record.previous = record.latest;
@@ -108,7 +92,7 @@ export class Memory {
     record.released = undefined;
   }
 
-  keep(record: NodeRecord, key: string, entry: Entry, isWhatIf: boolean): void {
+  keep(record: NodeRecord, key: string, entry: Entry, isWhatIf = false): void {
     this.retire(record, key);
     record.entries.set(key, entry);
     this.use(record, entry, isWhatIf);
@@ -186,15 +170,4 @@ export class Memory {
       setImmediate(collectGarbage).unref();
     }
   }
-}
-
-let collect: (() => void) | undefined;
-
-/** V8 does not see the memory of polars' frames, so left to itself it would keep them long after they are let go. */
-function collectGarbage(): void {
-  if (!collect) {
-    setFlagsFromString("--expose-gc");
-    collect = runInNewContext("gc") as () => void;
-  }
-  collect();
 }

@@ -1,13 +1,8 @@
 // A flow that outgrows the budget has had values released. A run needs those only where something that reads them runs.
 import type { FanOutPlan } from "../fan-out.js";
 import { isAlias, type Plan, type Source, type Step } from "../plan.js";
-import type { Entry } from "./entry.js";
-import type { VersionedValue, Lookup, RunCache } from "./run-cache.js";
-
-export interface PlannedReuse {
-  readonly lookup: Lookup;
-  readonly entry: Entry;
-}
+import type { VersionedValue } from "./lookup.js";
+import type { PlannedReuse, RunCache } from "./run-cache.js";
 
 /** The entries that the run will reuse, among them the released ones whose values nothing will read. */
 export function planReuse(

@@ -1,25 +1,17 @@
 import { messageOf } from "../../base/errors.js";
-import type { GraphAdapter } from "../adapter.js";
 import type { Step } from "../plan.js";
 import type { FlowNode } from "../../graph/node.js";
 import { uniqueName } from "../../base/hash.js";
-import { Entry, LostValue, type EntryFacts, type Recipe } from "./entry.js";
+import { Entry, LostValue, type EntryFacts } from "./entry.js";
 import { explainRun } from "./explain.js";
 import { changedFile, recordFileReads, type FileReads } from "../../tracking/file-reads.js";
-import type { Fingerprint } from "../../values/fingerprints.js";
-import type { PlannedReuse } from "./plan-reuse.js";
+import type { Lookup, VersionedValue } from "./lookup.js";
 import { isolate } from "../../values/isolate.js";
-import type { NodeRecord, Memory } from "./memory.js";
+import type { CacheRequest, Memory } from "./memory.js";
 import type { VerifiedNodes } from "./verified.js";
 import { isObject } from "../../values/shape.js";
 import { estimateBytes } from "./size.js";
 import { holdsCode, isUsedUpByReading, remoteValuesIn, versionOf } from "./traits.js";
-
-/** A value within a run. One that was given from outside has no version until one is needed. */
-export interface VersionedValue {
-  readonly value: unknown;
-  readonly version?: string;
-}
 
 /** One run of one node. */
 export interface Attempt {
@@ -29,12 +21,9 @@ export interface Attempt {
   fail(error: unknown): void;
 }
 
-export interface Lookup {
-  readonly node: FlowNode;
-  readonly record: NodeRecord;
-  readonly fingerprint: Fingerprint;
-  readonly recipe: Recipe;
-  readonly key: string;
+export interface PlannedReuse {
+  readonly lookup: Lookup;
+  readonly entry: Entry;
 }
 
 /** Finds and keeps the values of one run. */
@@ -46,10 +35,10 @@ export class RunCache {
 
   constructor(
     private readonly memory: Memory,
-    private readonly adapter: GraphAdapter | undefined,
-    private readonly isWhatIf: boolean,
-    private readonly verified: VerifiedNodes | undefined,
+    private readonly request: CacheRequest,
+    private readonly verified?: VerifiedNodes,
   ) {
+    memory.fingerprints.refresh();
     this.round = verified?.round;
   }
 
@@ -97,8 +86,8 @@ export class RunCache {
       return spare && this.holds(spare, lookup) ? spare : undefined;
     }
     const { record, key } = lookup;
-    if (record.entries.get(key) === entry) this.memory.use(record, entry, this.isWhatIf);
-    else this.memory.keep(record, key, entry, this.isWhatIf);
+    if (record.entries.get(key) === entry) this.memory.use(record, entry, this.request.isWhatIf);
+    else this.memory.keep(record, key, entry, this.request.isWhatIf);
     if (this.memory.disk && !entry.isOnDisk) this.writeToDisk(lookup, entry);
     return entry;
   }
@@ -111,7 +100,8 @@ export class RunCache {
   }
 
   recallVerified({ identity }: FlowNode, entry: Entry): Entry {
-    if (this.verified?.offers(entry)) this.memory.use(this.memory.recordOf(identity), entry, this.isWhatIf);
+    if (this.verified?.offers(entry))
+      this.memory.use(this.memory.recordOf(identity), entry, this.request.isWhatIf);
     return entry;
   }
 
@@ -145,7 +135,7 @@ export class RunCache {
         record.failure = undefined;
         if (record.forgotten) record.forgotten.reason = undefined;
         if (isUsedUpByReading(value)) return (this.memory.discard(record, key), entry);
-        this.memory.keep(record, key, entry, this.isWhatIf);
+        this.memory.keep(record, key, entry, this.request.isWhatIf);
         this.memory.charge(entry, estimateBytes(value));
         this.writeToDisk(lookup, entry);
         return entry;
@@ -175,7 +165,8 @@ export class RunCache {
     if (facts.classes?.some((each) => !fingerprint.classes.includes(each))) return false;
     if (facts.files.size > 0 && changedFile(facts.files) !== undefined) return false;
     return (
-      !isObject(loadedValue) || remoteValuesIn(loadedValue).every((remote) => remote.isUsableBy(this.adapter))
+      !isObject(loadedValue) ||
+      remoteValuesIn(loadedValue).every((remote) => remote.isUsableBy(this.request.adapter))
     );
   }
 

@@ -1,20 +1,21 @@
 import type { NodeStatus, Graph } from "../../graph/graph.js";
 import { planFanOut } from "../fan-out.js";
-import { isAlias, tracePlan, type RunRequest, type Source, type Step } from "../plan.js";
+import { isAlias, tracePlan, type Source, type Step } from "../plan.js";
 import type { Entry } from "./entry.js";
 import { explainRun } from "./explain.js";
-import type { Memory } from "./memory.js";
-import type { VersionedValue } from "./run-cache.js";
+import type { CacheRequest, Memory } from "./memory.js";
+import type { VersionedValue } from "./lookup.js";
+import { RunCache } from "./run-cache.js";
 
 /** How the request's outputs, and all that they need, stand in `memory`. Runs nothing. */
-export function statusesOf(graph: Graph, request: RunRequest, memory: Memory): Map<string, NodeStatus> {
+export function statusesOf(graph: Graph, request: CacheRequest, memory: Memory): Map<string, NodeStatus> {
   const plan = tracePlan(
     graph,
     request,
     request.skipsVerified ? memory.verifiedFor(graph, request) : undefined,
   );
   const fanOuts = planFanOut(plan.steps);
-  const runCache = memory.forRun(request);
+  const runCache = new RunCache(memory, request);
   const statuses = new Map<string, NodeStatus>();
   const entries: (VersionedValue | undefined)[] = [];
   const heldBy = (source: Source) =>

@@ -1,4 +1,4 @@
-import { providerOf, type Given, type RunRequest, type Step } from "../plan.js";
+import { providerOf, type Given, type PlanRequest, type Step } from "../plan.js";
 import type { Graph } from "../../graph/graph.js";
 import { valuesNotIn } from "../../graph/patched-map.js";
 import type { Script } from "../../modules/compiled.js";
@@ -11,7 +11,7 @@ interface Assumption {
   readonly key: string;
   readonly value: unknown;
   readonly users: Set<string>;
-  holds(request: RunRequest): boolean;
+  holds(request: PlanRequest): boolean;
 }
 
 interface Verification {
@@ -41,7 +41,7 @@ export class VerifiedNodes {
   constructor(private readonly fingerprints: Fingerprints) {}
 
   /** Invalidates whatever may not hold for this request. Call it before `entryOf`. */
-  review(graph: Graph, request: RunRequest): void {
+  review(graph: Graph, request: PlanRequest): void {
     this.round++;
     const before = this.graph;
     this.graph = graph;
@@ -123,7 +123,7 @@ export class VerifiedNodes {
     return assumptions;
   }
 
-  private isGiven({ kind, name, value }: Given, request: RunRequest): boolean {
+  private isGiven({ kind, name, value }: Given, request: PlanRequest): boolean {
     const now = providerOf(name, this.graph as Graph, request);
     if (!("kind" in now)) return false;
     if (kind === "default") return now.kind === "variable" || now.kind === "missing";
