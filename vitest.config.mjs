@@ -1,5 +1,22 @@
 import { defineConfig } from "vitest/config";
 
+/** `npm run test:slow`: suites that play many random cases, use large data or start many processes and compilers. */
+const SLOW = [
+  "adapters/durable",
+  "cli/{check,commands,manual}",
+  "docs/pages",
+  "driver/typed-results",
+  "execution/execute",
+  "export/{cli,files,text,to-cell,toolchains}",
+  "io/large-csv",
+  "magics/{budget,histories}",
+  "notebooks",
+  "script/fuzz",
+].map((name) => `test/${name}.test.ts`);
+
+// By default vitest leaves one core idle, which is half of a small machine.
+const onAllCores = { maxWorkers: "100%", testTimeout: 120_000, hookTimeout: 120_000 };
+
 export default defineConfig({
   test: {
     projects: [
@@ -7,13 +24,11 @@ export default defineConfig({
         test: {
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/integration/**"],
-          // The default leaves one core idle, which is half of a small machine.
-          maxWorkers: "100%",
-          testTimeout: 120_000,
-          hookTimeout: 120_000,
+          exclude: ["test/integration/**", ...SLOW],
+          ...onAllCores,
         },
       },
+      { test: { name: "slow", include: SLOW, ...onAllCores } },
       {
         test: {
           name: "integration",
