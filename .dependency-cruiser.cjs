@@ -17,10 +17,26 @@ const LAYERS = {
     "driver",
     "index",
   ],
+  "magics/": [
+    "scope",
+    "flow",
+    "syntax",
+    "session",
+    "export",
+    "commands",
+    "table",
+    ["completion", "run-cell"],
+    "notebook",
+    ["index", "tslab"],
+  ],
+  "kernel/": [["kernelspec", "protocol"], "host", ["types", "server", "client"], "runner", "main"],
 };
 
 /** The one import that points up: a loaded file that imports "cellflow" has to get this very copy of it. */
 const SELF_IMPORT = { from: "^src/compiler/packages\\.ts$", to: "^src/index\\.ts$" };
+
+/** These only describe what cells have at hand, wherever that is defined. */
+const CELL_TYPES = "^kernel/types/declarations/";
 
 const anyOf = (folder, parts) => `^${folder}(${parts.join("|")})(/|\\.ts$)`;
 
@@ -33,11 +49,8 @@ function rulesFor([folder, layers]) {
         .filter((other) => other !== part);
       return {
         name: `layers:${folder}${part}`,
-        from: { path: anyOf(folder, [part]) },
-        to: {
-          path: anyOf(folder, barred),
-          ...(folder === "src/" && part === "compiler" && { pathNot: SELF_IMPORT.to }),
-        },
+        from: { path: anyOf(folder, [part]), pathNot: CELL_TYPES },
+        to: { path: anyOf(folder, barred), pathNot: SELF_IMPORT.to },
       };
     }),
   );
@@ -51,6 +64,11 @@ function rulesFor([folder, layers]) {
 
 const rules = [
   ...Object.entries(LAYERS).flatMap(rulesFor),
+  {
+    name: "magics-through-its-index",
+    from: { path: "^(kernel|cli)/", pathNot: CELL_TYPES },
+    to: { path: "^magics/", pathNot: "^magics/index\\.ts$" },
+  },
   { name: "self-import", from: { path: "^src/", pathNot: SELF_IMPORT.from }, to: { path: SELF_IMPORT.to } },
   { name: "no-cycles", from: {}, to: { circular: true, viaOnly: { pathNot: SELF_IMPORT.to } } },
 ];

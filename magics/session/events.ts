@@ -1,7 +1,7 @@
 // What happens in a run, as data. The quiet line, hooks and the front end each make their own of it.
 import type { LifecycleHooks } from "../../src/runtime/adapter.js";
 import type { EntryFacts } from "../../src/runtime/cache/entry.js";
-import type { RunRequest } from "../../src/runtime/plan.js";
+import type { RunRequest } from "../../src/runtime/execute.js";
 import type { Change } from "../flow/change.js";
 
 type HookEvent<Type extends keyof LifecycleHooks> = { readonly type: Type } & Parameters<
