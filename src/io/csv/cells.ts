@@ -7,7 +7,7 @@ import { fromIsoType, isoType } from "../columns/iso.js";
 import { parseNumber, PLAIN_DECIMAL, PLAIN_INTEGER, POINT_OR_THOUSANDS } from "../columns/numbers.js";
 import { countMatches, isText, parseBoolean } from "../columns/type-columns.js";
 import { counted, quoted, type InputFile } from "../file.js";
-import { CODE, FRACTION_OR_ZONE, holdAll, YEAR_NOT_FIRST } from "./doubts.js";
+import { codeDoubts, FRACTION_OR_ZONE, holdAll, YEAR_NOT_FIRST } from "./doubts.js";
 import type { Layout } from "./layout.js";
 import { allRecords, isBlank, type CsvRecord } from "./records.js";
 import { looksLikeFootnote, type Fields } from "./rows.js";
@@ -23,12 +23,14 @@ export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout):
   return !/\r[^\n]/.test(text) && !(quote && text.includes(`${separator} ${quote}`));
 }
 
-/** A cell in which polars took a quote for text, because a space stood before it. Nothing if it is text there. */
-export const paddedQuote = ({ quote, trim }: Layout) =>
-  quote && trim ? new RegExp(`^ +\\x${Buffer.from(quote).toString("hex", 0, 1)}`) : undefined;
+/** A cell whose padding only the careful parser drops: a tab, or spaces that made polars take a quote for text. */
+export function misreadPadding({ quote, trim }: Layout): RegExp | undefined {
+  const paddedQuote = quote && `|^ +\\x${Buffer.from(quote).toString("hex", 0, 1)}`;
+  return trim ? new RegExp(`^ *\\t${paddedQuote}`) : undefined;
+}
 
-function holdPaddedQuote(columns: readonly Series[], layout: Layout): boolean {
-  const pattern = paddedQuote(layout);
+function holdMisreadPadding(columns: readonly Series[], layout: Layout): boolean {
+  const pattern = misreadPadding(layout);
   return !!pattern && columns.some((column) => isText(column) && countMatches(column, pattern) > 0);
 }
 
@@ -117,7 +119,7 @@ function directTypes(typing: Typing, layout: Layout): DataType[] {
 /** Straight from the file, with plain numbers and dates already parsed. */
 export async function directFields(typing: Typing, layout: Layout): Promise<Fields | undefined> {
   const types = directTypes(typing, layout);
-  const doubts = [CODE];
+  const doubts = codeDoubts(layout.separator);
   if (types.some(isDated)) doubts.push(YEAR_NOT_FIRST);
   if (types.some(({ variant }) => variant === "Datetime")) doubts.push(FRACTION_OR_ZONE);
   const { path } = typing.file;
@@ -128,7 +130,7 @@ export async function directFields(typing: Typing, layout: Layout): Promise<Fiel
   const survey = (await aside) ?? surveyFile(path, layout, doubts);
   const sampleOf = (column: Series) => firstCells(layout, columns.indexOf(column));
   if (!holdAll(columns.filter(isText), doubts, survey.doubtful, sampleOf)) return undefined;
-  if (survey.mayBeUntidy && holdPaddedQuote(columns, layout)) return undefined;
+  if (survey.mayBeUntidy && holdMisreadPadding(columns, layout)) return undefined;
   return { columns, isTidy: !survey.mayBeUntidy };
 }
 
@@ -136,7 +138,7 @@ export async function directFields(typing: Typing, layout: Layout): Promise<Fiel
 export function textColumns(bytes: Buffer, layout: Layout): Series[] | undefined {
   const types = layout.header.map(() => polars().Utf8);
   const columns = polarsColumns(bytes.subarray(layout.offset), polarsOptions(layout, types));
-  return columns && !holdPaddedQuote(columns, layout) ? columns : undefined;
+  return columns && !holdMisreadPadding(columns, layout) ? columns : undefined;
 }
 
 /** The same, by the parser that forgives more and can say where a fault is. */

@@ -18,6 +18,18 @@ export const CODE: Doubt = {
   test: allOf(isOneOf(1, "0+ "), anyOf(isDigit(2), isOneOf(2, " "))),
 };
 
+/** polars skips tabs before a number, so they may hide a code too. */
+const LEADING_TAB: Doubt = {
+  pattern: /^ ?\t/,
+  opensField: true,
+  test: anyOf(isOneOf(1, "\t"), allOf(isOneOf(1, " "), isOneOf(2, "\t"))),
+};
+
+export const codeDoubts = (separator: string): Doubt[] => (separator === "\t" ? [CODE] : [CODE, LEADING_TAB]);
+
+export const patternOf = (doubts: readonly Doubt[]): RegExp =>
+  new RegExp(doubts.map((doubt) => doubt.pattern.source).join("|"));
+
 /** polars guesses the order anew for each part of a file, and would take 03/04/2024 for the 3rd of April. */
 export const YEAR_NOT_FIRST: Doubt = {
   pattern: /^[0-9]{1,2}[-/]/,
@@ -40,7 +52,7 @@ export function holdAll(
   firstCells: (column: Series) => readonly string[],
 ): boolean {
   if (count === 0) return true;
-  const pattern = new RegExp(doubts.map((doubt) => doubt.pattern.source).join("|"));
+  const pattern = patternOf(doubts);
   const likely = texts.filter((column) => firstCells(column).some((cell) => pattern.test(cell)));
   let left = count;
   return [...new Set([...likely, ...texts])].some((column) => (left -= countMatches(column, pattern)) === 0);

@@ -5,8 +5,8 @@ import { ROUNDED } from "../columns/number-column.js";
 import { parseNumber } from "../columns/numbers.js";
 import { isoReading } from "../columns/iso.js";
 import { likelyType } from "../columns/type-columns.js";
-import { fieldName, paddedQuote, plainTypes, scanFields } from "./cells.js";
-import { CODE } from "./doubts.js";
+import { fieldName, misreadPadding, plainTypes, scanFields } from "./cells.js";
+import { codeDoubts, patternOf } from "./doubts.js";
 import { columnNames, type Layout } from "./layout.js";
 import { dataRows, isFilledRow, tidyText } from "./rows.js";
 import { surveyFile } from "./survey.js";
@@ -42,17 +42,18 @@ export async function scanCsv(typing: Typing, layout: Layout): Promise<LazyDataF
   const scan = scanFields(file, layout, types);
   const total = (parts: Expr[]) =>
     parts.reduce((sum, part) => sum.add(part.sum().cast(pl.Float64)), pl.lit(0));
-  const padded = paddedQuote(layout);
+  const padded = misreadPadding(layout);
   const misread = padded ? texts.map((field) => pl.col(field).str.contains(padded)) : [];
+  const doubts = codeDoubts(layout.separator);
   const proof = scan.select(
-    total(texts.map((field) => pl.col(field).str.contains(CODE.pattern))).alias("codes"),
+    total(texts.map((field) => pl.col(field).str.contains(patternOf(doubts)))).alias("codes"),
     total([...misread, ...plans.flatMap((plan) => plan?.misfits ?? [])]).alias("misfits"),
     // Makes polars parse every field.
     total(fields.map((field) => pl.col(field).isNull())).alias("nulls"),
   );
   try {
     const [codes, misfits] = (await proof.collect({ streaming: true })).row(0) as number[];
-    if (misfits !== 0 || codes !== surveyFile(file.path, layout, [CODE]).doubtful) return undefined;
+    if (misfits !== 0 || codes !== surveyFile(file.path, layout, doubts).doubtful) return undefined;
     const tail = await scan.tail(TAIL_ROWS).collect({ streaming: true });
     const filledRows = tail.filter(isFilledRow(fields)).height;
     if (dataRows(typing, { columns: tail.getColumns() })[0]?.length !== filledRows) return undefined;
