@@ -2,7 +2,7 @@
 // `--no-types` leaves out the declarations, which take longer.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { pack } from "./packs.mjs";
@@ -58,19 +58,31 @@ const { outputFiles, metafile } = await build({
   platform: "node",
   target: "node20",
   charset: "utf8",
+  sourcemap: "external",
   plugins: [imports],
 });
-const modules = new Map(
-  outputFiles.map(({ path, text }) => {
-    const name = relative(dist, path).replaceAll("\\", "/");
-    return [name, { ...metafile.outputs[`dist/${name}`], text }];
-  }),
+const outputs = new Map(
+  outputFiles.map(({ path, text }) => [relative(dist, path).replaceAll("\\", "/"), text]),
 );
-const texts = new Map([...modules].map(([name, { text }]) => [name, text]));
-const scripts = [...new Map([...texts, ...(await pack(modules))])].map(([name, text]) => ({
-  path: join(dist, name),
-  contents: Buffer.from(text),
-}));
+
+/** A source is named as if it lay beside its output, so that tracebacks still know its frames as cellflow's. */
+function mapOf(name) {
+  const map = JSON.parse(outputs.get(`${name}.map`));
+  const folder = dirname(name);
+  const beside = (source) => relative(join(root, folder), join(dist, folder, source)).replaceAll("\\", "/");
+  return JSON.stringify({ ...map, sources: map.sources.map(beside) });
+}
+
+const modules = new Map(
+  [...outputs]
+    .filter(([name]) => name.endsWith(".js"))
+    .map(([name, text]) => [name, { ...metafile.outputs[`dist/${name}`], text, map: mapOf(name) }]),
+);
+const scripts = [...new Map([...modules, ...(await pack(modules))])].flatMap(([name, { text, map }]) => {
+  const file = (path, contents) => ({ path: join(dist, path), contents: Buffer.from(contents) });
+  if (!map) return file(name, text);
+  return [file(name, `${text}//# sourceMappingURL=${basename(name)}.map\n`), file(`${name}.map`, map)];
+});
 const assets = sources
   .filter((path) => !isCompiled(path))
   .map((path) => ({ path: join(dist, relative(root, path)), contents: readFileSync(path) }));

@@ -38,42 +38,59 @@ function importedBy(root, modules) {
   return [...found];
 }
 
-/** The text of a module, with its own `import.meta.url` although it is part of `output`. */
-async function movedTo(output, path, text) {
-  if (!text.includes("import.meta")) return text;
-  const { code } = await transform(text, { define: { "import.meta.url": "ownUrl" }, charset: "utf8" });
+/** The text of a module with its source map, and with its own `import.meta.url` although it is part of `output`. */
+async function movedTo(output, path, { text, map }) {
+  const mapped = map
+    ? withInlineMap(text, map, (source) => specifierOf(output, resolve(path, source)))
+    : text;
+  if (!text.includes("import.meta")) return mapped;
   const base = isCommonJs(output) ? 'require("node:url").pathToFileURL(__filename)' : "import.meta.url";
-  return `const ownUrl = new URL("${specifierOf(output, path)}", ${base}).href;\n${code}`;
+  const { code } = await transform(mapped, {
+    banner: `const ownUrl = new URL("${specifierOf(output, path)}", ${base}).href;`,
+    define: { "import.meta.url": "ownUrl" },
+    charset: "utf8",
+    sourcemap: "inline",
+  });
+  return code;
 }
 
-/** Joins `entry` and the modules that `textOf` gives a text for. Whatever else they import stays an import. */
-async function join(output, entry, textOf) {
+function withInlineMap(text, map, rename) {
+  const { sources, ...rest } = JSON.parse(map);
+  const json = JSON.stringify({ ...rest, sources: sources.map(rename) });
+  return `${text}//# sourceMappingURL=data:application/json;base64,${Buffer.from(json).toString("base64")}\n`;
+}
+
+/** Joins `entry` and the modules that `moduleAt` gives. Whatever else they import stays an import. */
+async function join(output, entry, moduleAt) {
   const setup = (bundler) => {
     bundler.onResolve({ filter: /./ }, ({ kind, path, importer, namespace }) => {
       if (!isRelative(path)) return { path, external: true };
       const target = resolve(namespace === "dist" ? importer : output, path);
-      return kind === "import-statement" && textOf(target) !== undefined
+      return kind === "import-statement" && moduleAt(target) !== undefined
         ? { path: target, namespace: "dist" }
         : { path: specifierOf(output, target), external: true };
     });
     bundler.onLoad({ filter: /./ }, async ({ path }) => ({
-      contents: await movedTo(output, path, textOf(path)),
+      contents: await movedTo(output, path, moduleAt(path)),
     }));
   };
   const { outputFiles } = await build({
     stdin: { contents: entry },
     bundle: true,
     write: false,
+    outfile: output,
+    sourcemap: "external",
     format: isCommonJs(output) ? "cjs" : "esm",
     banner: isCommonJs(output) ? { js: '"use strict";' } : {},
     platform: "node",
     charset: "utf8",
     plugins: [{ name: "dist", setup }],
   });
-  return outputFiles[0].text;
+  const [map, { text }] = outputFiles;
+  return { text, map: map.text };
 }
 
-/** Takes `{ text, imports, exports }` by path within dist/, and gives the files that are new or replaced. */
+/** Takes `{ text, map, imports, exports }` by path within dist/, and gives the files that are new or replaced. */
 export async function pack(modules) {
   const stubs = new Map();
   const joined = new Map();
@@ -89,17 +106,14 @@ export async function pack(modules) {
       return `export { ${names.join(", ")} } from "${from}";\n`;
     };
     const entry = [...members].map((path) => reExport(path, specifierOf(output, path), (pair) => pair));
-    const textOf = (path) => (members.has(path) ? modules.get(path).text : stubs.get(path));
-    joined.set(output, await join(output, entry.join(""), textOf));
+    const moduleAt = (path) => (members.has(path) ? modules.get(path) : stubs.get(path));
+    joined.set(output, await join(output, entry.join(""), moduleAt));
     for (const path of members)
-      stubs.set(
-        path,
-        reExport(path, specifierOf(path, output), (pair) => pair.reverse()),
-      );
+      stubs.set(path, { text: reExport(path, specifierOf(path, output), (pair) => pair.reverse()) });
   }
   for (const { path: output, root, copies } of ENTRIES) {
-    const textOf = (path) => (copies.test(path) ? modules.get(path)?.text : stubs.get(path));
-    joined.set(output, await join(output, `export * from "${specifierOf(output, root)}";`, textOf));
+    const moduleAt = (path) => (copies.test(path) ? modules.get(path) : stubs.get(path));
+    joined.set(output, await join(output, `export * from "${specifierOf(output, root)}";`, moduleAt));
   }
   return new Map([...joined, ...stubs]);
 }

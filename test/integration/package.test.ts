@@ -21,7 +21,7 @@ afterAll(() => rmSync(home, { recursive: true, force: true }));
 test("the tarball holds the built code, the manual and the tour, and nothing else", () => {
   const paths = packed.files.map(({ path }) => path);
   const wanted =
-    /^(dist\/.*\.(c?js|d\.ts|css|py|LICENSE)|docs\/.*|notebooks\/tour\.ipynb|package\.json|README\.md|LICENSE)$/;
+    /^(dist\/.*\.(c?js(\.map)?|d\.ts|css|py|LICENSE)|docs\/.*|notebooks\/tour\.ipynb|package\.json|README\.md|LICENSE)$/;
   expect(paths.filter((path) => !wanted.test(path))).toEqual([]);
   expect(paths).toEqual(expect.arrayContaining(["dist/cli/main.js", "dist/src/index.d.ts", "LICENSE"]));
 });
