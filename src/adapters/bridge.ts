@@ -1,4 +1,4 @@
-// The Python process that speaks to an engine for us. It stops the engine when its pipe closes, so also when we are killed.
+// The Python process that drives an engine. It stops the engine when its pipe closes, so also if Node is killed.
 import { spawn, type ChildProcess } from "node:child_process";
 import { rm } from "node:fs/promises";
 import type { Socket } from "node:net";
@@ -100,11 +100,11 @@ export class Bridge {
     return ++this.lastId;
   }
 
-  /** For what needs no answer. */
+  /** Sends a message without waiting for an answer. */
   send(header: object, blobs: readonly Uint8Array[] = []): void {
     const { stdin } = this.child;
     if (!this.isRunning || !stdin) return;
-    // The tasks that become ready together leave in few writes. The engine starts on the first while we pack the rest.
+    // Batch the writes of tasks that become ready together. The engine starts on the first while the rest are packed.
     if (stdin.writableLength > BATCH_BYTES) stdin.uncork();
     if (!stdin.writableCorked) {
       stdin.cork();
@@ -163,7 +163,7 @@ export class Bridge {
     try {
       if (this.child.pid) process.kill(-this.child.pid, "SIGKILL");
     } catch {
-      // There was nothing left.
+      // The process group has already ended.
     }
     if (this.scratch) rm(this.scratch, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
   }

@@ -1,4 +1,4 @@
-// Each engine lives in a Python environment of its own, so that it meets none of the user's packages.
+// Each engine has its own Python environment, so that it cannot conflict with the user's packages.
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";

@@ -1,4 +1,4 @@
-// The driver's half of a task: what every engine does before a node leaves and after it has run.
+// The driver's side of a task: the steps before a node is sent and after it has run, shared by all engines.
 import { CellflowError } from "../base/errors.js";
 import { RemoteValue, type RunContext } from "../runtime/adapter.js";
 import { isAlias } from "../runtime/plan.js";
@@ -22,7 +22,7 @@ const printed = new Map<number, number>();
 let lastTaskId = 0;
 
 async function ship(nodesLeft: RunContext["nodesLeft"]): Promise<Shipment> {
-  // By the next turn the run has found what it remembers, whose code need not travel.
+  // Wait one turn: by then the run has found its cached nodes, whose code need not be sent.
   await undefined;
   const nodes = nodesLeft().filter((node) => !isAlias(node));
   const refusals = new Map<FlowNode, unknown>();
@@ -102,7 +102,7 @@ export async function prepareTask(
   return { task: { ...facts, bundle: bundle.id, node: node.name, args, isIterated: !!node.fanOut }, blobs };
 }
 
-/** A print that overtook another, or comes after its task's end, is left to the report. */
+/** Ignores a print that arrives out of order or after its task's end. The task's report has it too. */
 export function showLive({ task, index, print: [stream, text] }: LivePrint): void {
   if (printed.get(task) !== index) return;
   printed.set(task, index + 1);

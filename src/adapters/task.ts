@@ -4,7 +4,7 @@ import { createRequire } from "node:module";
 export const VERSION = (createRequire(import.meta.url)("cellflow/package.json") as { version: string })
   .version;
 
-/** A task is given up once it has taken this many workers with it. */
+/** A task fails for good once this many workers have died while running it. */
 export const MOST_ATTEMPTS = 3;
 
 /** The code of a run: each node's `run` by its name, packed. */
@@ -13,7 +13,7 @@ export interface Bundle {
   readonly bytes: Uint8Array;
 }
 
-/** Where an argument is among the task's blobs. A list is an array whose items travel one by one. */
+/** An argument's position among the task's blobs. A list stands for an array whose items are sent separately. */
 export type Argument = number | readonly Argument[] | ArrowArgument;
 
 export interface ArrowArgument {
@@ -39,7 +39,7 @@ export type Print = readonly [stream: "stdout" | "stderr", text: string];
 /** Comes with one blob: the packed value or error, or Arrow IPC. */
 export interface Report {
   readonly gives: "value" | "error" | "series" | "frame";
-  /** All of them. Some may have been passed on already, while the task ran. */
+  /** Every print of the task, including those that were already forwarded while it ran. */
   readonly prints: readonly Print[];
   readonly fileReads: readonly (readonly [path: string, stamp: string])[];
 }

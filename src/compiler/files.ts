@@ -6,7 +6,7 @@ import { CellflowError } from "../base/errors.js";
 
 const ENDINGS = ["", ".ts", ".mts", ".js", ".mjs", ".cjs", ".json", "/index.ts", "/index.js"];
 
-/** The text of a source file, whichever editor saved it. */
+/** Reads UTF-8, or UTF-16 with a byte-order mark. */
 export function readSource(path: string): string {
   const bytes = readFileSync(path);
   const encoding =

@@ -27,7 +27,7 @@ export interface Names {
   /** How to get the value of a name that comes before the globals. */
   find(name: string): (() => unknown) | undefined;
   candidates(): Iterable<string>;
-  /** Why a name that the user has written somewhere is not there. */
+  /** Explains why a name that the user has defined somewhere is not available. */
   absence?(name: string): string | undefined;
 }
 

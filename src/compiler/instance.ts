@@ -15,7 +15,7 @@ import { bindingOf, publish, type OuterScope, type Variable } from "./variable.j
 export interface Imported {
   /** Its exports as they are now: a local file may be loaded again, and a notebook's module replaced. */
   exports(): Record<string, unknown>;
-  /** For a package. */
+  /** Set for a package: identifies it in fingerprints. */
   readonly id?: string;
   /** For a local file: itself, and all that it loaded. */
   files?(): string[];
@@ -26,7 +26,7 @@ export interface Importer {
   readonly meta: object;
 }
 
-/** No fingerprint can see what a running function imports, so its files count as read. */
+/** Fingerprints cannot see a dynamic import, so the imported files are tracked as file reads. */
 export async function importDynamically(
   importer: Importer,
   specifier: unknown,
@@ -51,7 +51,7 @@ export class Instance implements Script {
   private readonly passedOn: Imported[] = [];
   private readonly pendingModifiers: { target: () => AnyFunction; list: () => Promise<unknown[]> }[] = [];
 
-  /** A plain cell hands its variables to `onDeclare`, and from then on finds them outside like any other. */
+  /** With `onDeclare` (a plain cell), variables go to the outer scope and are looked up there. */
   constructor(
     readonly program: Program,
     private readonly outside: OuterScope,
@@ -125,7 +125,7 @@ export class Instance implements Script {
     try {
       return new VmScript(code, { filename: label }).runInThisContext() as ReturnType<Instance["load"]>;
     } catch (error) {
-      // The engine knows rules that the parser leaves to the type checker, such as declaring a name only once.
+      // V8 reports errors that TypeScript's parser leaves to the type checker, such as a duplicate declaration.
       const line = /^.*:(\d+)\n/.exec((error as Error).stack ?? "")?.[1];
       throw new SourceError(messageOf(error), {
         location: line ? { file: label, line: Number(line) } : undefined,

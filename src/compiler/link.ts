@@ -10,7 +10,7 @@ import { builtInPath, isWritten, withWrappers } from "./tokens.js";
 
 export interface Surroundings {
   readonly kind: ProgramKind;
-  /** Whether a name that the code does not declare is the language's or Node's own, with nothing in its way. */
+  /** Whether an undeclared name is a built-in of JavaScript or Node that nothing shadows. */
   isBuiltIn(name: string): boolean;
   isModifier(name: string): boolean;
 }

@@ -26,7 +26,7 @@ const MODULE_SYNTAX = /(^|[;}\n])\s*(import\s*[\w{*"']|export\s*[\w{*])/;
 const COMMON_JS_SYNTAX = /\b(module\.exports|exports\.\w+\s*=|require\()/;
 
 export class LocalFile implements Imported {
-  /** Of the file, and of any that it read or required while it loaded. */
+  /** The stamps of this file, and of any that it read or required while it loaded. */
   stamps: FileReads = new Map();
   imports = new Set<LocalFile>();
   id: string | undefined;
@@ -48,7 +48,7 @@ export class LocalFile implements Imported {
     return [...all].flatMap(({ stamps }) => [...stamps.keys()]);
   }
 
-  /** The exports that no longer hold what the file gave them. */
+  /** The names of the exports whose data has been mutated since the file loaded. */
   changedExports(): string[] {
     const now = this.loadedData.size > 0 ? dataIn(this.exports()) : this.loadedData;
     return [...this.loadedData].flatMap(([name, hash]) => (now.get(name) === hash ? [] : name));

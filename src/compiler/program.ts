@@ -30,7 +30,7 @@ export interface Import {
 /** One top-level statement. */
 export interface StatementFacts extends Uses {
   readonly declares: readonly string[];
-  /** Those of `reads` that running the statement may need. The others wait in functions that it defines. */
+  /** The reads that can happen while the statement runs, rather than later in a function that it defines. */
   readonly readsNow: readonly string[];
   /** Those of `reads` that are inside a function. */
   readonly readsLater: readonly string[];
@@ -56,6 +56,6 @@ export interface Program {
   readonly builtIns: ReadonlySet<string>;
   /** The first line on which each name from outside is used. */
   readonly outside: ReadonlyMap<string, number>;
-  /** Its result is an assignment, so a promise in it is being put aside and must not be awaited. */
+  /** True if the last expression is an assignment. A promise that it stores must not be awaited. */
   readonly endsInAssignment: boolean;
 }

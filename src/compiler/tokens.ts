@@ -9,7 +9,7 @@ const MUTATING_METHODS = new Set(
   ),
 );
 
-/** With the tokens of its children, this tells it from any node that behaves differently. */
+/** A token for the node itself. Nodes that behave differently differ in it or in their children's tokens. */
 export function tokenOf(node: ts.Node): string | number {
   switch (node.kind) {
     case SyntaxKind.StringLiteral:

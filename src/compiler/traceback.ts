@@ -30,7 +30,7 @@ export function describeError(thrown: unknown, sources = defaultLoader.sources):
     framesOf(error, sources).flatMap((frame) => describeFrame(frame, sources));
   const { name, message } = headingOf(thrown);
   const traceback = [`${name}: ${message}`];
-  // A node's own place in the code says less than the frames of what it threw.
+  // Prefer the frames of the error that a node threw to the location of the node.
   const isWrapper = thrown instanceof NodeError;
   let error = isWrapper ? thrown.cause : thrown;
   const lines = linesOf(error);

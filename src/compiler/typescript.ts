@@ -19,7 +19,7 @@ import { Script } from "node:vm";
 import type TypeScript from "typescript";
 import { shortHash } from "../base/hash.js";
 
-/** By then the functions that a cell needs have been compiled, and the cache holds them too. */
+/** Wait before saving, so that the code cache includes the functions that compiling a cell uses. */
 const SAVE_AFTER_MS = 1500;
 
 const require = createRequire(import.meta.url);
@@ -32,7 +32,7 @@ function orNothing<T>(action: () => T): T | undefined {
   }
 }
 
-/** Wrapped as bytes, since decoding so much UTF-8 and joining strings to it takes twice as long. */
+/** Adds the wrapper to the bytes, since decoding 9 MB and then concatenating strings takes twice as long. */
 function asFunction(path: string, size: number): string {
   const [head, tail] = ["(function(module, exports, require, __filename, __dirname){", "\n})"];
   const bytes = Buffer.allocUnsafe(head.length + size + tail.length);

@@ -20,7 +20,7 @@ type Pairs = ReadonlyMap<string, Pair>;
 const SAMPLE = 500;
 const MOST_KEYS = 16;
 
-/** The same for the same values in any order. Only the top of each hash is added, so that the sum is exact. */
+/** A hash that ignores row order. Only the high bits of each row's hash are summed, so that the sum is exact. */
 const checksum = (series: Series) =>
   hashRows([series])
     .cast(polars().Float64)
@@ -31,14 +31,14 @@ const checksum = (series: Series) =>
 const isUnique = (series: Series) =>
   kindOf(dtypeOf(series)) !== "nested" && series.nUnique() === series.length;
 
-/** Of two tables of one height, in which the columns `changed` differ by position. */
+/** Whether rows may have been reordered, given two tables of one height whose `changed` columns differ. */
 export function mayHaveMoved(pairs: Pairs, changed: Pairs): boolean {
   const isShuffled = ([before, after]: Pair) => checksum(before) === checksum(after);
   const isLabel = ([name, [series]]: [string, Pair]) =>
     /(^|_)(id|key)$/i.test(name) || kindOf(dtypeOf(series)) === "text";
   const isAllNew = changed.size > 1 && changed.size === pairs.size && [...changed].some(isLabel);
   if (!isAllNew && ![...changed.values()].some(isShuffled)) return false;
-  // Rows that move take every column with them, so one of all different values that stayed put rules it out.
+  // Reordering affects every column, so an unchanged column of distinct values rules it out.
   return ![...pairs].some(([name, [series]]) => !changed.has(name) && isUnique(series));
 }
 

@@ -129,7 +129,7 @@ function isShuffle(before: ArrayLike<unknown>, after: ArrayLike<unknown>): boole
   return surplus.size > 1 && [...surplus.values()].every((count) => count === 0);
 }
 
-/** Two long texts that begin alike are shown from where they part. */
+/** Two long texts with a common start are shown from their first difference. */
 function firstDifference(before: unknown, after: unknown): Pick<Change, "before" | "after"> | undefined {
   if (typeof before !== "string" || typeof after !== "string") return undefined;
   let index = 0;

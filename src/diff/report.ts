@@ -52,7 +52,7 @@ export function diffBundle(diff: Diff, title: string): MimeBundle {
   return stacked([headline, ...(diff.kind === "data" ? dataDetails(diff) : tableDetails(diff))]);
 }
 
-/** The whole story, if one value simply became another. */
+/** The report for a value that was replaced as a whole. */
 function replacement({ changes: [first], count }: DataDiff): string | undefined {
   if (count > 1 || first?.path !== "") return undefined;
   return first.summary ?? (first.before && first.after && `${first.before} → ${first.after}`);

@@ -70,7 +70,7 @@ interface Comparison {
   readonly alignment?: Alignment;
 }
 
-/** Rows are compared by position, unless they seem to have moved and matching them tells a shorter story. */
+/** Rows are compared by position, unless they seem to have moved and matching them gives fewer changes. */
 function compareCells(pairs: ReadonlyMap<string, Pair>, heights: readonly [number, number]): Comparison {
   if (heights[0] !== heights[1]) return compareMatched(pairs, heights);
   const inPlace = { cells: mapValues(pairs, differences) };

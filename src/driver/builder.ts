@@ -13,16 +13,16 @@ import { checkWarnings } from "./check-warnings.js";
 import { Driver, type ByName } from "./driver.js";
 import { edgeProblems } from "./type-checks.js";
 
-/** All that a builder has been told. */
+/** The settings that a builder has collected. */
 export interface BuilderParts {
   readonly modules: readonly FlowModule[];
   readonly config: Config;
   readonly adapter?: GraphAdapter;
   readonly hooks: readonly LifecycleHooks[];
   readonly allowModuleOverrides: boolean;
-  /** Absolute. */
+  /** An absolute path. */
   readonly cacheDirectory?: string;
-  /** Goes before the adapter's own. */
+  /** Takes precedence over the adapter's `buildResult`. */
   readonly buildResult?: (outputs: Record<string, unknown>) => unknown;
 }
 

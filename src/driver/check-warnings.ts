@@ -1,7 +1,7 @@
 import type { LifecycleHooks } from "../runtime/adapter.js";
 import type { CheckResult } from "../modifiers/checks/result.js";
 
-/** Tells of failed checks that let their value through. The others speak for themselves, as errors. */
+/** Warns of failed checks of importance `warn`. Those of importance `fail` throw instead. */
 export const checkWarnings: LifecycleHooks = {
   afterNode({ node, value }) {
     if (node.role !== "check" || node.tags["cellflow.importance"] === "fail") return;

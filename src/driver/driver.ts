@@ -157,7 +157,7 @@ export class Driver<Values = Record<string, unknown>, Result = ByName> {
     const run = (final: RunRequest) => this.#source.run?.(graph, final) ?? execute(graph, final);
     if (options.runId === undefined && !options.retries) return run(request);
     return import("../durable/run.js").then(({ durable }) =>
-      // A remembered value would get no checkpoint, so a run with an id starts from its own alone.
+      // A cached value would get no checkpoint, so a run with an id does not use the cache.
       run({
         ...request,
         adapter: durable(request.adapter, options),

@@ -9,7 +9,7 @@ import type { ExecuteOptions } from "./options.js";
 
 interface FileOptions {
   readonly path: FilePath;
-  /** By default the path's ending tells. */
+  /** By default it is chosen by the path's extension. */
   readonly format?: Format;
 }
 
@@ -35,7 +35,7 @@ export async function materialize(
   { load: loads = {}, save: saves = [], outputs = [], ...options }: Materialization & ExecuteOptions<unknown>,
   compute: (outputs: readonly string[], options: ExecuteOptions<unknown>) => Promise<Record<string, unknown>>,
 ): Promise<Materialized> {
-  // Mistakes in the request show before the work, not after it.
+  // Validate the request before computing anything.
   const targets = saves.map(({ path, format = formatOf(path), nodes, on, ...writing }) => {
     checkSaving(format, writing);
     if (!Array.isArray(nodes) || nodes.length === 0) {

@@ -36,7 +36,7 @@ export function progressHooks(
   let timer: NodeJS.Timeout | undefined;
 
   const current = (): Progress => ({ done: total - unfinished.size, total, label });
-  // Busy nodes keep timers from firing and waiting nodes call no hook, so both ways lead here.
+  // Both the timer and the hooks call this: a busy node blocks timers, and a waiting node calls no hook.
   const drawIfDue = () => {
     const wait = dueAt - performance.now();
     if (wait > 0) {

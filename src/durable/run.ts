@@ -15,7 +15,7 @@ import { isolate } from "../values/isolate.js";
 import { DEFAULT_RUNS_DIRECTORY, type DurableOptions } from "./options.js";
 import { codeVersions, ValueVersions } from "./versions.js";
 
-/** Of the keys. The entries have the disk cache's own. */
+/** The version of the keys' format. The entries are in the disk cache's format. */
 const FORMAT = 1;
 const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 30_000;
@@ -37,7 +37,7 @@ export function durable(inner: GraphAdapter | undefined, options: DurableOptions
       let value = inner?.runNode
         ? inner.runNode(node, args, { ...context, storesValues, fileReads })
         : node.run(args);
-      // To await a value that is there already would let the next node start before this one is safe.
+      // Await only promises. Otherwise the next node could start before this one's checkpoint is written.
       if (typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === "function")
         value = await value;
       if (node.fanOut && !Array.isArray(value)) value = await itemsOf(value);

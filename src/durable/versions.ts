@@ -1,4 +1,4 @@
-// Names for code and values that are the same in every process, and differ whenever the thing does.
+// Hashes of code and values for checkpoint keys. They are the same in every process.
 import type { DataFrame } from "nodejs-polars";
 import { pack } from "../adapters/serialize/pack.js";
 import type { FlowNode } from "../graph/node.js";
@@ -12,19 +12,19 @@ import { nativeOf } from "../polars/native.js";
 const packedHash = (value: unknown): Promise<string | undefined> =>
   pack(value).then(shortHash, () => undefined);
 
-/** A digest gives up on a very large frame, with a name that no other process would give it. */
+/** Hashes frames in full: `digest` gives a very large frame a name that is valid in this process only. */
 const hashFrame = (part: object, shape: Shape): object | undefined =>
   shape === "frame" || shape === "series"
     ? { [`\0${shape}`]: shortHash(nativeOf(part as DataFrame).serialize("bincode")) }
     : undefined;
 
-/** Undefined for a node of which that cannot be told. Call it before any runs, since nodes may change variables. */
+/** Undefined for a node whose code cannot be hashed. Call it before any node runs: nodes may change variables. */
 export async function codeVersions(nodes: readonly FlowNode[]): Promise<Map<FlowNode, string | undefined>> {
   const fingerprints = new Fingerprints();
   const versions = new Map<FlowNode, string | undefined>();
   for (const node of nodes) {
     const { hash, unseen } = fingerprints.of(node.madeFrom);
-    // Code that Node imported itself is closed to fingerprints, but it can be read as it is for a worker.
+    // Fingerprints cannot see into code that Node imported, so hash its serialized form instead.
     versions.set(node, unseen.length === 0 ? hash : await packedHash(node.madeFrom));
   }
   return versions;
@@ -32,7 +32,7 @@ export async function codeVersions(nodes: readonly FlowNode[]): Promise<Map<Flow
 
 /** The versions of one run's values. */
 export class ValueVersions {
-  /** What has no content to compare, such as a connection, is known by the computation that made it. */
+  /** A value that cannot be hashed, such as a connection, is identified by the key of the node that made it. */
   private readonly made = new WeakMap<object, string>();
 
   noteMaker(value: unknown, key: string): void {

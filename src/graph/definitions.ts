@@ -1,4 +1,4 @@
-// What each module yields under a config. Modules are immutable, so this is kept until config that it read changes.
+// The nodes and mutators that a module defines under a config. Cached until a config key that it read changes.
 import { modifierRevision, modifiersOf } from "./protocol/decorate.js";
 import type { NodeModifier, SingleModifier, Subject } from "./protocol/modifier.js";
 import type { AnyFunction, FlowModule, ModuleFunction } from "../modules/module.js";
@@ -18,14 +18,14 @@ export interface Definition extends Expansion {
   readonly name: string;
   readonly functionName: string;
   readonly module: FlowModule;
-  /** If not, it has no nodes, and `outputs` are those that it is known to have when it is in. */
-  readonly isIn: boolean;
-  /** `fallback`: it is left out after all if a `conditional` one of its name is in. */
+  /** Whether config includes it. If not, it has no nodes, and `outputs` are those that it would have. */
+  readonly isIncluded: boolean;
+  /** A `fallback` is dropped if a `conditional` definition of the same name is included. */
   readonly variant?: "conditional" | "fallback";
   /** Present if the function mutates others, and then it has no nodes. */
   readonly mutators?: readonly Mutator[];
   readonly reads?: ConfigReads;
-  /** Its nodes with mutations. Absent if it has no modifiers to run again. */
+  /** Builds its nodes again with mutations applied. Absent if it has no modifiers. */
   readonly amend?: (amendments: readonly Amendment[]) => readonly FlowNode[];
 }
 
@@ -33,7 +33,7 @@ export interface ModuleDefinitions {
   /** Of the functions that define nodes, in source order. */
   readonly definitions: readonly Definition[];
   readonly mutating: readonly Definition[];
-  /** Those of both kinds that read config. */
+  /** The definitions and mutators that read config. */
   readonly configured: readonly Definition[];
   readonly revision: number;
 }
@@ -108,7 +108,7 @@ function define(
       name: functionName,
       functionName,
       module,
-      isIn: true,
+      isIncluded: true,
       nodes: [node],
       outputs: [functionName],
     };
@@ -118,9 +118,9 @@ function define(
   const name = nodeNameOf(functionName, signature, given);
   const reads = new ConfigReads(config);
   const subject: Subject = { fn, signature, name, functionName, module: module.name, config: reads.config };
-  const { isIn, modifiers } = resolveModifiers(subject, given);
+  const { isIncluded, modifiers } = resolveModifiers(subject, given);
   const variant = variantKind(given);
-  const common = { fn, name, functionName, module, isIn, variant, reads, nodes: NONE };
+  const common = { fn, name, functionName, module, isIncluded, variant, reads, nodes: NONE };
   const configKeys =
     variant === "fallback"
       ? keysOfRivals(name, module)
@@ -130,14 +130,14 @@ function define(
     return {
       ...common,
       outputs: NONE,
-      mutators: mutatorsOf(subject, modifiers, { isIn, repeat, configKeys }),
+      mutators: mutatorsOf(subject, modifiers, { isIncluded, repeat, configKeys }),
     };
   }
   const own = modifiers as readonly NodeModifier[];
-  if (!isIn || isHelper)
+  if (!isIncluded || isHelper)
     return {
       ...common,
-      isIn: false,
+      isIncluded: false,
       outputs: isHelper ? NONE : own.flatMap(({ outputs }) => outputs ?? NONE),
     };
   const first = configKeys.length === 0 ? nodeOf(subject) : { ...nodeOf(subject), configKeys };

@@ -52,7 +52,7 @@ export interface NodeStatus {
   readonly milliseconds?: number;
   /** Why it is stale, how it failed, or, if it is fresh, why it last ran. */
   readonly reason?: string;
-  /** Of a fresh value. */
+  /** The value's version, if it is fresh. */
   readonly version?: string;
   /** A fresh value for which the memory had no room: reading it computes it again. */
   readonly isReleased?: boolean;

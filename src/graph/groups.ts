@@ -5,7 +5,7 @@ import { PatchedMap } from "./patched-map.js";
 type Nodes = Graph["nodes"];
 type Groups = ReadonlyMap<string, readonly FlowNode[]>;
 
-/** Files each node under its keys. The groups of a patched map are patched likewise. */
+/** Indexes nodes by their keys. For a patched map, only the changed groups are computed again. */
 function grouping(keysOf: (node: FlowNode) => readonly string[]): (nodes: Nodes) => Groups {
   const known = new WeakMap<Nodes, Groups>();
   const group = (nodes: Iterable<FlowNode | undefined>) => {

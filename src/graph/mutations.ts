@@ -12,7 +12,7 @@ import { chosen, namespacesOf, type Ownership } from "./ownership.js";
 import { runPipeline, type Amendment } from "./pipeline.js";
 
 /** One mutator on one node. */
-interface Aim {
+interface Match {
   readonly mutator: Mutator;
   readonly target: string;
   /** The function that has the node, or that may get it from another mutation. */
@@ -21,9 +21,9 @@ interface Aim {
 }
 
 interface Mutated {
-  readonly aims: readonly Aim[];
+  readonly matches: readonly Match[];
   readonly nodes: readonly FlowNode[];
-  /** The name of each aim's step, unless its node was not there. */
+  /** The name of each match's step, unless its node was not there. */
   readonly steps: readonly (string | undefined)[];
 }
 
@@ -35,35 +35,36 @@ export function applyMutations(
   mayWait: boolean,
 ): { mutations: Mutation[]; mutated: Map<Definition, readonly FlowNode[]> } {
   const active = new Set(chosen(mutating));
-  const aims = mutating.flatMap((definition) =>
+  const matches = mutating.flatMap((definition) =>
     definition.mutators!.flatMap((mutator) => {
-      const found = aimsOf(mutator, ownership);
+      const found = matchesOf(mutator, ownership);
       return mutator.apply && active.has(definition)
         ? found
-        : found.map(({ target }) => ({ mutator, target, isInactive: true }) as Aim);
+        : found.map(({ target }) => ({ mutator, target, isInactive: true }) as Match);
     }),
   );
-  const aimsByOwner = new Map<Definition, Aim[]>();
-  for (const aim of aims) {
-    if (aim.owner && !aimsByOwner.get(aim.owner)?.push(aim)) aimsByOwner.set(aim.owner, [aim]);
+  const matchesByOwner = new Map<Definition, Match[]>();
+  for (const match of matches) {
+    if (match.owner && !matchesByOwner.get(match.owner)?.push(match))
+      matchesByOwner.set(match.owner, [match]);
   }
 
   const mutated = new Map<Definition, readonly FlowNode[]>();
-  const stepOf = new Map<Aim, string | undefined>();
-  for (const [owner, own] of aimsByOwner) {
+  const stepOf = new Map<Match, string | undefined>();
+  for (const [owner, own] of matchesByOwner) {
     const { nodes, steps } = mutate(owner, own);
     mutated.set(owner, nodes);
-    own.forEach((aim, index) => stepOf.set(aim, steps[index]));
+    own.forEach((match, index) => stepOf.set(match, steps[index]));
   }
 
-  const mutations = aims.map((aim): Mutation => {
-    const { module, functionName, signature } = aim.mutator.subject;
-    const common = { module, functionName, target: aim.target, location: signature.location };
-    const node = stepOf.get(aim);
+  const mutations = matches.map((match): Mutation => {
+    const { module, functionName, signature } = match.mutator.subject;
+    const common = { module, functionName, target: match.target, location: signature.location };
+    const node = stepOf.get(match);
     if (node !== undefined) return { ...common, state: "applied", node };
-    if (!aim.isInactive && !mayWait)
-      throw misuseError("mutate", aim.mutator.subject, missingTarget(aim, ownership));
-    return { ...common, state: aim.isInactive ? "inactive" : "waiting" };
+    if (!match.isInactive && !mayWait)
+      throw misuseError("mutate", match.mutator.subject, missingTarget(match, ownership));
+    return { ...common, state: match.isInactive ? "inactive" : "waiting" };
   });
   return { mutations, mutated };
 }
@@ -84,7 +85,7 @@ function ownerOf(name: string, ownership: Ownership): Definition | undefined {
   );
 }
 
-function aimsOf(mutator: Mutator, ownership: Ownership): Aim[] {
+function matchesOf(mutator: Mutator, ownership: Ownership): Match[] {
   const name = targetName(mutator, ownership);
   const owner = ownerOf(name, ownership);
   if (!owner) {
@@ -111,7 +112,7 @@ function ownerOfPrefix(name: string, ownership: Ownership): Definition | undefin
     .find((owner) => owner !== undefined);
 }
 
-function missingTarget({ mutator, target }: Aim, ownership: Ownership): CellflowError {
+function missingTarget({ mutator, target }: Match, ownership: Ownership): CellflowError {
   const name = targetName(mutator, ownership);
   const owner = mutator.placement.outputs && ownerOf(name, ownership);
   if (owner)
@@ -124,14 +125,14 @@ function missingTarget({ mutator, target }: Aim, ownership: Ownership): Cellflow
   return new CellflowError(`there is no node "${target}" to mutate.${hint}`);
 }
 
-function mutate(owner: Definition, aims: readonly Aim[]): Mutated {
+function mutate(owner: Definition, matches: readonly Match[]): Mutated {
   const before = latest.get(owner);
-  const isSame = (aim: Aim, index: number) =>
-    aim.mutator === before?.aims[index]?.mutator && aim.target === before.aims[index].target;
-  if (before?.aims.length === aims.length && aims.every(isSame)) return before;
+  const isSame = (match: Match, index: number) =>
+    match.mutator === before?.matches[index]?.mutator && match.target === before.matches[index].target;
+  if (before?.matches.length === matches.length && matches.every(isSame)) return before;
 
   const steps: (string | undefined)[] = [];
-  const amendments = aims.map(({ mutator, target }, index): Amendment => ({
+  const amendments = matches.map(({ mutator, target }, index): Amendment => ({
     node: target,
     by: mutator.subject,
     apply(node, context) {
@@ -143,7 +144,7 @@ function mutate(owner: Definition, aims: readonly Aim[]): Mutated {
   const nodes = owner.amend?.(amendments) ?? amendPlain(owner, amendments);
   const known = new Map([...owner.nodes, ...(before?.nodes ?? [])].map((node) => [node.name, node]));
   const result = {
-    aims,
+    matches,
     steps,
     nodes: nodes.map((node) => (isSameNode(node, known.get(node.name)) ? known.get(node.name)! : node)),
   };

@@ -16,7 +16,7 @@ export interface Mutator {
 }
 
 interface Circumstances {
-  readonly isIn: boolean;
+  readonly isIncluded: boolean;
   /** How many mutators of its name come before it in its module. */
   readonly repeat: number;
   readonly configKeys: readonly string[];
@@ -25,7 +25,7 @@ interface Circumstances {
 export function mutatorsOf(
   subject: Subject,
   modifiers: readonly (NodeModifier | MutateModifier)[],
-  { isIn, repeat, configKeys }: Circumstances,
+  { isIncluded, repeat, configKeys }: Circumstances,
 ): Mutator[] {
   const decorations = modifiers.filter((modifier) => modifier.stage !== "mutate");
   const unfit = decorations.find(({ stage }) => stage !== "decorate");
@@ -38,7 +38,8 @@ export function mutatorsOf(
     modifier.stage === "mutate" ? modifier.placements : [],
   );
   return placements.map((placement) => {
-    const isActive = isIn && placement.conditions.every((condition) => holds(condition, subject.config));
+    const isActive =
+      isIncluded && placement.conditions.every((condition) => holds(condition, subject.config));
     if (!isActive) return { subject, placement };
     const prepared = prepare(subject, placement, configKeys);
     const apply: Mutator["apply"] = (target, context) => {

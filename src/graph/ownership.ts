@@ -7,9 +7,9 @@ import { refuseTooManyNodes } from "./size-limit.js";
 
 /** Which function defines each node, once variants are chosen and later modules have shadowed earlier ones. */
 export class Ownership {
-  /** The definitions that are in, in order. */
+  /** The included definitions, in order. */
   readonly live: readonly Definition[];
-  /** Before any mutation. */
+  /** The nodes before any mutation is applied. */
   readonly nodes: ReadonlyMap<string, FlowNode>;
   readonly owners = new Map<string, Definition>();
   readonly shadowings: readonly Shadowing[];
@@ -72,7 +72,7 @@ export class Ownership {
     return names ? nodes.filter(({ name, partOf }) => !names.has(name) && !names.has(partOf ?? name)) : nodes;
   }
 
-  /** The definitions, in or not, of a function, of a name with or without its suffix, or of an output. */
+  /** The definitions, included or not, of a function, of a name with or without its suffix, or of an output. */
   definitionsFor(key: string | AnyFunction): readonly Definition[] {
     if (!this.functions) {
       this.functions = new Map();
@@ -102,12 +102,13 @@ export function namespacesOf(name: string): string[] {
   return [...name.matchAll(/\./g)].map(({ index }) => name.slice(0, index)).reverse();
 }
 
-/** Those that are in, less the fallbacks that another variant makes needless. */
+/** The included definitions, without the fallbacks for which another variant matched. */
 export function chosen(definitions: readonly Definition[]): Definition[] {
   const matched = new Set<string>();
-  for (const { isIn, variant, name } of definitions) if (isIn && variant === "conditional") matched.add(name);
+  for (const { isIncluded, variant, name } of definitions)
+    if (isIncluded && variant === "conditional") matched.add(name);
   return definitions.filter(
-    ({ isIn, variant, name }) => isIn && !(variant === "fallback" && matched.has(name)),
+    ({ isIncluded, variant, name }) => isIncluded && !(variant === "fallback" && matched.has(name)),
   );
 }
 

@@ -103,7 +103,7 @@ class Draft {
     }
   }
 
-  /** Says whether its node was there. */
+  /** Returns whether the amendment's node exists. */
   amend(amendment: Amendment): boolean {
     const node = this.nodes.get(amendment.node);
     if (!node) return false;
@@ -174,7 +174,7 @@ function nodesIn(replacement: Replacement): readonly FlowNode[] {
   throw new CellflowError("its apply function must return a node or an array of nodes.");
 }
 
-/** A modifier that changes `run` and says nothing of it must not be served the values from before. */
+/** If a modifier replaces `run` but not `madeFrom`, add `run` to it, so that old cached values are not reused. */
 function withHonestOrigin(made: FlowNode, original: FlowNode): FlowNode {
   if (made.run === original.run || made.madeFrom !== original.madeFrom) return made;
   return {

@@ -1,4 +1,4 @@
-// The pipeline's first stage: given config, is a function in, under which name, and with which modifiers?
+// The pipeline's first stage: config decides whether a function is included, its name, and its modifiers.
 import { CellflowError } from "../base/errors.js";
 import { flatten, misuseError } from "./protocol/decorate.js";
 import type {
@@ -14,8 +14,8 @@ import type { Signature } from "../modules/module.js";
 export const POWER_USER_KEYS = ["enablePowerUserMode", "hamilton.enable_power_user_mode"];
 
 export interface Resolution {
-  readonly isIn: boolean;
-  /** Top first. If the function is not in, those that it has whatever the config. */
+  readonly isIncluded: boolean;
+  /** Top first. For an excluded function, only the modifiers that do not depend on config. */
   readonly modifiers: readonly (NodeModifier | MutateModifier)[];
 }
 
@@ -44,7 +44,7 @@ export function nodeNameOf(
 }
 
 export function resolveModifiers(subject: Subject, given: readonly SingleModifier[]): Resolution {
-  const out = { isIn: false, modifiers: given.filter((modifier) => modifier.stage !== "resolve") };
+  const out = { isIncluded: false, modifiers: given.filter((modifier) => modifier.stage !== "resolve") };
   // Conditions go first: a function that is left out must not fail for lack of config.
   if (given.some((each) => each.stage === "resolve" && each.variant && ask(each, subject) === false))
     return out;
@@ -55,10 +55,10 @@ export function resolveModifiers(subject: Subject, given: readonly SingleModifie
     const answer = ask(modifier, subject);
     if (answer === true) continue;
     const inner = answer === false ? out : resolveModifiers(subject, flatten(answer, subject));
-    if (!inner.isIn) return out;
+    if (!inner.isIncluded) return out;
     modifiers.push(...inner.modifiers);
   }
-  return { isIn: true, modifiers };
+  return { isIncluded: true, modifiers };
 }
 
 function ask(modifier: ResolveModifier, subject: Subject): ReturnType<ResolveModifier["apply"]> {

@@ -50,7 +50,7 @@ export type Format = keyof typeof FORMATS;
 /** What a loader or a saver tells of its file. */
 export interface FileReport {
   readonly fileMetadata: {
-    /** Absolute. */
+    /** An absolute path. */
     readonly path: string;
     readonly format: Format;
     /** In bytes. Absent for a folder or a pattern. */

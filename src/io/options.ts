@@ -97,7 +97,7 @@ export const JSON_RULES: OptionRules = { ...TEXT_RULES, as: oneOf("frame", "data
 
 export const CSV_WRITE_RULES: OptionRules = { separator: CHARACTER, bom: FLAG, escapeFormulas: FLAG };
 
-/** A misspelt option that was ignored would be a file misread. */
+/** Unknown options are errors: ignoring a misspelt one could misread the file. */
 export function checkOptions(caller: string, options: object, rules: OptionRules): void {
   for (const [name, value] of Object.entries(options)) {
     const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;

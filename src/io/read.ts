@@ -17,7 +17,7 @@ interface JsonReader {
 
 const reader = (format: Format) => (path: FilePath, options?: ReadOptions) => load(format, path, options);
 
-/** Reads a file as people really save it. What it has to assume, it says; what it cannot tell, it asks. */
+/** Reads messy real-world files. It warns of what it assumes, and throws where the file is ambiguous. */
 export const read = Object.freeze({
   csv: reader("csv") as Reader<CsvOptions>,
   json: reader("json") as JsonReader,

@@ -20,7 +20,7 @@ export interface Partitioning {
 
 type Table = Series | DataFrame;
 
-/** By a node's `run`, so that the mark is lost when another modifier wraps it in something unknown. */
+/** Keyed by a node's `run`, so that the mark is lost when another modifier wraps that function. */
 export const partitionings = new WeakMap<FlowNode["run"], Partitioning>();
 
 const isTable = (value: unknown): value is Table => isSeries(value) || isDataFrame(value);

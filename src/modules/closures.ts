@@ -1,4 +1,4 @@
-// What JavaScript hides of a function, its place and the variables around it, read through V8's inspector.
+// Reads a function's location and captured variables through V8's inspector.
 import { Session } from "node:inspector";
 import { fileURLToPath } from "node:url";
 
@@ -26,8 +26,8 @@ interface Handle {
 type RawScope = { readonly description: string; readonly object: Record<string, unknown> };
 
 const GROUP = "cellflow";
-/** The inspector deals in handles. Values pass to it and from it through this. */
-const tray: { held?: unknown } = {};
+/** The inspector works with object handles. Values are passed to and from it through this object. */
+const exchange: { held?: unknown } = {};
 const files = new Map<string, string>();
 let session: Session | undefined;
 let trayId: string | undefined;
@@ -49,7 +49,7 @@ function post<Answer>(method: string, parameters: object = {}): Answer {
 
 function onTray(functionDeclaration: string, ...handles: Handle[]): Handle {
   if (trayId === undefined) {
-    Reflect.set(globalThis, Symbol.for(GROUP), tray);
+    Reflect.set(globalThis, Symbol.for(GROUP), exchange);
     const expression = `globalThis[Symbol.for("${GROUP}")]`;
     trayId = post<{ result: Handle }>("Runtime.evaluate", { expression }).result.objectId;
     Reflect.deleteProperty(globalThis, Symbol.for(GROUP));
@@ -63,7 +63,7 @@ function onTray(functionDeclaration: string, ...handles: Handle[]): Handle {
 }
 
 function fileOf(scriptId: string): string {
-  // The debugger names every script as it starts, which takes a while, so this is not done for cells.
+  // Enabling the debugger reports every loaded script, which is slow, so it is skipped for cells.
   if (!files.has(scriptId)) for (const method of ["Debugger.enable", "Debugger.disable"]) post(method);
   return files.get(scriptId) ?? "";
 }
@@ -71,7 +71,7 @@ function fileOf(scriptId: string): string {
 /** Undefined for a function that is bound or built in. Give `file` if it is known. */
 export function closureOf(fn: object, file?: string): Closure | undefined {
   try {
-    tray.held = fn;
+    exchange.held = fn;
     const { objectId } = onTray("function () { return this.held; }");
     const { internalProperties = [] } = post<{ internalProperties?: { name: string; value: Handle }[] }>(
       "Runtime.getProperties",
@@ -81,7 +81,7 @@ export function closureOf(fn: object, file?: string): Closure | undefined {
       (wanted) => internalProperties.find(({ name }) => name === wanted)?.value,
     );
     if (!place) return undefined;
-    tray.held = [];
+    exchange.held = [];
     if (scopes) onTray("function (scopes) { this.held = scopes; }", scopes);
     const { scriptId, lineNumber, columnNumber } = place.value;
     return {
@@ -89,7 +89,7 @@ export function closureOf(fn: object, file?: string): Closure | undefined {
       file: file ?? fileOf(scriptId),
       line: lineNumber,
       column: columnNumber,
-      scopes: Array.from(tray.held as ArrayLike<RawScope>)
+      scopes: Array.from(exchange.held as ArrayLike<RawScope>)
         .filter(({ description }) => description !== "Global")
         .map(({ description, object }) => ({
           isModule: /^(Module|Script)$/.test(description),
@@ -97,7 +97,7 @@ export function closureOf(fn: object, file?: string): Closure | undefined {
         })),
     };
   } finally {
-    tray.held = undefined;
+    exchange.held = undefined;
     post("Runtime.releaseObjectGroup", { objectGroup: GROUP });
   }
 }

@@ -10,7 +10,7 @@ export interface Uses {
 }
 
 export interface CompiledFunction extends Uses {
-  /** Of its code without comments, spacing and types. */
+  /** A hash of its code without comments, spacing and types. */
   readonly hash: string;
   readonly signature?: Signature;
   /** It uses a variable of an enclosing function or block, which cannot be read from outside. */

@@ -56,7 +56,7 @@ export function parseFunction(text: string): Acorn.Function | undefined {
   return method?.type === "Property" && method.value.type === "FunctionExpression" ? method.value : undefined;
 }
 
-/** Its text has no space that it could do without. */
+/** Whether the function's text has no optional whitespace, as after minifying. */
 export function isCompact(fn: AnyFunction): boolean {
   const text = Function.prototype.toString.call(fn);
   if (/^[^"'`/]*([(){},;=]\s|\s[(){},;=])/.test(text)) return false;

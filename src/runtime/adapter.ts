@@ -9,7 +9,7 @@ export interface RunContext {
   readonly nodesLeft: () => readonly FlowNode[];
   /** Values are written to disk, so none may be left where it was computed. */
   readonly storesValues: boolean;
-  /** Where the files go that this node reads in another thread or process. */
+  /** An adapter adds here the files that this node reads in another thread or process. */
   readonly fileReads?: FileReads;
 }
 
@@ -25,7 +25,7 @@ export interface GraphAdapter {
   buildResult?(outputs: Record<string, unknown>): unknown;
 }
 
-/** By an adapter that only adds to another: that other, whose remote values it can use. */
+/** Maps a wrapper adapter to the adapter that it wraps, whose remote values it can use too. */
 export const wrappedAdapters = new WeakMap<GraphAdapter, GraphAdapter>();
 
 /** A value that `runNode` left where it was computed. Nodes get it as it is; only outputs are fetched. */

@@ -13,7 +13,7 @@ export function adviceFor(error: unknown, node: FlowNode, args: readonly unknown
   );
 }
 
-/** The fault is then upstream, most often in a step that only prints or changes its argument. */
+/** An undefined argument points to an upstream fault, often a step that does not return its value. */
 function nothingReturned(error: unknown, node: FlowNode, args: readonly unknown[], graph: Graph) {
   if (!/\bundefined\b|is not iterable/.test(messageOf(error))) return undefined;
   const edge = node.dependencies.find(

@@ -76,7 +76,7 @@ class Run {
     private readonly plan: Plan,
     private readonly request: RunRequest,
     verified: VerifiedNodes | undefined,
-    sparesReleased: boolean,
+    skipsReleased: boolean,
   ) {
     this.held = new Array<VersionedValue | undefined>(plan.steps.length);
     this.fanOuts = planFanOut(plan.steps);
@@ -88,7 +88,7 @@ class Run {
       storesValues: request.memory?.disk !== undefined,
     };
     this.runCache = request.memory && new RunCache(request.memory, request, verified);
-    if (sparesReleased && request.memory?.hasReleased)
+    if (skipsReleased && request.memory?.hasReleased)
       this.runCache?.reserve(planReuse(plan, this.fanOuts, this.runCache, !request.returnsNothing));
     this.finished = this.runAll();
   }
@@ -227,7 +227,7 @@ class Run {
   }
 
   private complete(step: Step, value: unknown, attempt: Attempt | undefined, startedAt: number): void {
-    // What an abandoned run still produces was not watched to its end, so it is not kept.
+    // File tracking stopped when the run was aborted, so a late value is not cached.
     if (this.request.signal?.aborted) return;
     const milliseconds = startedAt && performance.now() - startedAt;
     this.hold(step, attempt ? attempt.succeed(value, milliseconds) : { value }, attempt?.lookup);

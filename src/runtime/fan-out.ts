@@ -11,9 +11,9 @@ import type { Step } from "./plan.js";
 export type Levels = readonly FlowNode[];
 
 export interface FanOutPlan {
-  /** Of the step's value. */
+  /** The fan-outs that the step's value is nested in. */
   readonly levels: Levels;
-  /** Over which the step is run once per item. */
+  /** The fan-outs over which the step runs once per item. */
   readonly mapped: Levels;
   /** For each argument, how many of the mapped levels it has. */
   readonly depths: readonly number[];

@@ -50,7 +50,7 @@ export interface Plan {
   /** One per requested output. */
   readonly outputs: readonly Source[];
   readonly givens: readonly Given[];
-  /** In a plan that serves many runs the givens are blank, and these are this run's. */
+  /** A cached plan holds no given values. This map supplies those of the current run. */
   readonly filled?: ReadonlyMap<Given, Given>;
 }
 

@@ -6,7 +6,7 @@ export type FileReads = Map<string, string>;
 
 interface Recording {
   readonly reads: FileReads;
-  /** Absent if what is written is none of its concern. */
+  /** Absent if the recording does not track writes. */
   readonly written: Set<string> | undefined;
   readonly number: number;
 }
@@ -64,7 +64,7 @@ export function noteFileWrite(path: string): void {
   for (const { written } of concerned()) written?.add(resolve(path));
 }
 
-/** What a computation does to a file does not outdate it, provided that it is known to be the one. */
+/** A node's own change to a file does not make it stale. With several nodes running, the author is unknown. */
 export function noteFileChange(path: string): void {
   const [only, other] = concerned();
   if (!other) only?.reads.delete(resolve(path));

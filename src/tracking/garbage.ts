@@ -3,7 +3,7 @@ import { runInNewContext } from "node:vm";
 
 let collect: (() => void) | undefined;
 
-/** V8 does not see the memory of polars' frames, so left to itself it would keep them long after they are let go. */
+/** V8 does not see the memory of polars' frames, so it would collect evicted ones too late. */
 export function collectGarbage(): void {
   if (!collect) {
     setFlagsFromString("--expose-gc");

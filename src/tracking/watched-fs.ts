@@ -11,7 +11,7 @@ type Method = (...args: unknown[]) => unknown;
 const noteListing: Note = (folder, options) =>
   noteFileRead((options as { recursive?: boolean } | undefined)?.recursive ? folder : join(folder, "*"));
 
-/** A folder that is there would count with all that it holds, so it is let be. */
+/** An existing folder is not tracked, since its stamp would cover every file in it. */
 function noteLook(path: string): void {
   if (!fs.existsSync(path) || fs.statSync(path).isFile()) noteFileRead(path);
 }
@@ -33,7 +33,7 @@ function pathOf(given: unknown): string | undefined {
   return typeof given === "string" || Buffer.isBuffer(given) ? String(given) : undefined;
 }
 
-/** Getters stay getters, since Node's load its streams. */
+/** Copies property descriptors, since calling Node's getters would load its stream classes. */
 function watched(module: object, own: object = {}): object {
   const members = { ...Object.getOwnPropertyDescriptors(module), ...Object.getOwnPropertyDescriptors(own) };
   for (const [name, member] of Object.entries<PropertyDescriptor>(members)) {
@@ -45,7 +45,7 @@ function watched(module: object, own: object = {}): object {
       if (path) note(path, ...args.slice(1));
       return method(...args);
     };
-    // `promisify` finds a way of its own on `exists`.
+    // Keep the method's own properties: `exists` has a `promisify.custom`.
     member.value = Object.defineProperties(watching, Object.getOwnPropertyDescriptors(method));
   }
   return Object.defineProperties({}, members);

@@ -20,7 +20,7 @@ interface WithBare {
   readonly value: unknown;
 }
 
-/** The value would not come back as it is. */
+/** Thrown for a value that would not decode to an equal one. */
 export class UnencodableValue extends CellflowError {}
 
 export function encodeValue(value: unknown): Buffer {

@@ -16,7 +16,7 @@ const NONE: readonly object[] = [];
 const BYTES_PER_PART = 16;
 const names = new WeakMap<object, string>();
 
-/** Tells an object from all others, for as long as it lives. */
+/** A unique name for an object, stable for as long as the object lives. */
 function nameOf(thing: object): string {
   let name = names.get(thing);
   if (!name) names.set(thing, (name = uniqueName()));

@@ -7,33 +7,33 @@ interface Use {
   readonly name: string;
 }
 
-/** The fingerprint of some values, and of every helper and variable that the functions among them reach. */
+/** The fingerprint of some values, and of every helper and variable that the functions among them fingerprint. */
 export interface Fingerprint {
   readonly hash: string;
-  /** By name, for telling the user what changed. */
+  /** The hash of each helper and variable by name, to tell the user which one changed. */
   readonly reached: ReadonlyMap<string, string>;
-  /** Things whose inside cannot be seen, and the declarations that made them. */
+  /** The opaque objects that it reaches, and the declarations that made them. */
   readonly unseen: readonly object[];
-  /** Two classes of equal code have one fingerprint, but not each other's instances. */
+  /** The classes that it reaches. Two classes with equal code hash alike, but `instanceof` tells them apart. */
   readonly classes: readonly object[];
   /** The variables that the code itself changes. */
   readonly written: readonly Use[];
   readonly bindings: readonly (Use & { readonly binding: Binding })[];
   /** Why a node that reaches this may not run. */
   readonly refusal: string | undefined;
-  /** It holds no object that could change in place, so it stands while its bindings do. */
+  /** True if it reaches no mutable object, so that it stays valid while its bindings are unchanged. */
   readonly isConstant: boolean;
 }
 
 const isReference = (value: unknown): value is object => Object(value) === value;
 
 export class Fingerprints {
-  /** A constant reach holds within one era. */
-  era = 0;
+  /** Incremented when cached constant fingerprints become invalid. */
+  epoch = 0;
   /** Digests of objects, valid until user code next has a chance to change them. */
   private digests = new WeakMap<object, Digest>();
   private constants = new WeakMap<readonly unknown[], Fingerprint>();
-  /** How often each unseen thing may have changed. */
+  /** Counts, for each opaque object, the times that code may have changed it. */
   private readonly generations = new WeakMap<object, number>();
   private touched: Origin[] = [];
   private hasMetUnseen = false;
@@ -41,7 +41,7 @@ export class Fingerprints {
    * A node that counts its runs in a variable would make itself stale for ever. So for code that writes a
    * variable, that variable keeps the fingerprint that it had before any node changed it.
    */
-  private readonly drifts = new WeakMap<object, { before: string; now: string }>();
+  private readonly selfWrites = new WeakMap<object, { before: string; now: string }>();
 
   /** Code that used these names has run, and may have changed what they lead to. */
   touch(code: Origin): void {
@@ -52,7 +52,7 @@ export class Fingerprints {
     });
     if (!mayGainFields) return;
     this.constants = new WeakMap();
-    this.era++;
+    this.epoch++;
   }
 
   /** Call before a series of `of`: values may have changed since the last one. */
@@ -67,26 +67,26 @@ export class Fingerprints {
   of(values: readonly unknown[]): Fingerprint {
     const known = this.constants.get(values);
     if (known?.bindings.every(isUnchanged)) return known;
-    const reach = this.walk(values, []);
-    if (reach.isConstant) this.constants.set(values, reach);
-    this.hasMetUnseen ||= reach.unseen.length > 0;
-    return reach;
+    const fingerprint = this.walk(values, []);
+    if (fingerprint.isConstant) this.constants.set(values, fingerprint);
+    this.hasMetUnseen ||= fingerprint.unseen.length > 0;
+    return fingerprint;
   }
 
-  /** What code that uses these names would find now. Unlike `of`, it takes no notice of what cannot be seen. */
+  /** The current hash of each name that the code reaches. Unlike `of`, it ignores changes to opaque objects. */
   ofNames(code: Origin): ReadonlyMap<string, string> {
     const { reached } = this.walk([], [code]);
     return new Map([...reached].map(([name, hash]) => [name, hash.replace(/\/[\d,]+/g, "")]));
   }
 
-  /** The code behind `reach` has run: what it did to the variables that it writes is not a change. */
-  ignoreOwnWrites(reach: Fingerprint): void {
-    if (reach.written.length === 0) return;
+  /** Call after a node has run, so that its own writes to variables do not change its fingerprint. */
+  ignoreOwnWrites(fingerprint: Fingerprint): void {
+    if (fingerprint.written.length === 0) return;
     this.digests = new WeakMap();
-    for (const { script, name } of reach.written) {
+    for (const { script, name } of fingerprint.written) {
       const binding = script.lookup(name);
-      const drift = binding.kind === "variable" && this.drifts.get(binding.slot);
-      if (drift) drift.now = this.digestOf(binding.value).hash;
+      const selfWrite = binding.kind === "variable" && this.selfWrites.get(binding.slot);
+      if (selfWrite) selfWrite.now = this.digestOf(binding.value).hash;
     }
   }
 
@@ -97,10 +97,10 @@ export class Fingerprints {
     return found;
   }
 
-  private withoutDrift(slot: object, hash: string): string {
-    const drift = this.drifts.get(slot);
-    if (drift?.now === hash) return drift.before;
-    this.drifts.set(slot, { before: hash, now: hash });
+  private hashBeforeSelfWrites(slot: object, hash: string): string {
+    const selfWrite = this.selfWrites.get(slot);
+    if (selfWrite?.now === hash) return selfWrite.before;
+    this.selfWrites.set(slot, { before: hash, now: hash });
     return hash;
   }
 
@@ -157,11 +157,11 @@ export class Fingerprints {
     }
     for (const { name, binding, hash, links } of uses) {
       const isWritten = binding.kind === "variable" && writtenSlots.has(binding.slot);
-      const settled = isWritten ? this.withoutDrift(binding.slot, hash) : hash;
-      text += `${name}=${settled}>${links};`;
+      const stable = isWritten ? this.hashBeforeSelfWrites(binding.slot, hash) : hash;
+      text += `${name}=${stable}>${links};`;
       const generations = links.includes("/") ? links.slice(links.lastIndexOf("/")) : "";
       const earlier = reached.get(name) ?? "";
-      if (!earlier.includes(settled + generations)) reached.set(name, earlier + settled + generations);
+      if (!earlier.includes(stable + generations)) reached.set(name, earlier + stable + generations);
     }
     isConstant &&= written.length === 0;
     // Plain data keeps its digest, so it has one version whether a node gives it or the user does.

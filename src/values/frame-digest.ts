@@ -10,7 +10,7 @@ const large = new WeakMap<object, { snapshot: NativeFrame; schema: string; hash:
 
 export const frameBytes = (value: Series | DataFrame): number => Number(nativeOf(value).estimatedSize());
 
-/** Of any size, a column at a time. Nothing if polars cannot write one of them. */
+/** Hashes a frame of any size, a column at a time. Undefined if polars cannot serialize a column. */
 export function wholeDigest(value: Series | DataFrame): string | undefined {
   try {
     const columns = isSeries(value) ? [nativeOf(value)] : nativeFrame(value).getColumns();

@@ -109,9 +109,9 @@ describe("a file that is surveyed on another thread", () => {
   it("keeps its codes, and lets the program end", () => {
     const program = `
       import { read } from ${built("index.js")};
-      import { surveyAside } from ${built("io/csv/survey-aside.js")};
+      import { surveyInThread } from ${built("io/csv/survey-client.js")};
       import { CODE } from ${built("io/csv/doubts.js")};
-      const survey = (path) => surveyAside(path, { separator: ",", quote: '"', offset: 0 }, [CODE]);
+      const survey = (path) => surveyInThread(path, { separator: ",", quote: '"', offset: 0 }, [CODE]);
       const path = process.argv[1];
       const row = (await read.csv(path)).row(600_000);
       console.log(JSON.stringify([row, await survey(path + ".gone"), await survey(path)]));`;

@@ -5,10 +5,10 @@ import type { StartEngine } from "../engine.js";
 import { bundleFor, outcomeOf, prepareTask, runOnDriver, watchTask } from "../shipping.js";
 import type { Bundle, Report } from "../task.js";
 
-/** The bridge's hold on a value in the cluster, which ends when nothing here can ask for it any more. */
+/** Releases a value in the cluster once its handle here has been garbage-collected. */
 export abstract class HeldValue extends RemoteValue {
   private static readonly releases = new FinalizationRegistry<() => void>((release) => release());
-  /** The engine failed at something that involved it, so it may be gone. */
+  /** Set when a task or a fetch that used this value failed, since the value may be lost. */
   isSuspect = false;
 
   constructor(

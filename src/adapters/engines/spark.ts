@@ -35,7 +35,7 @@ class SparkTable extends HeldValue {
     id: number,
     readonly kind: Kind,
     readonly facts: Facts,
-    /** For a loader, whose value is a pair: what comes with the table. */
+    /** A loader returns a pair: this is the metadata beside the table. */
     readonly report?: unknown,
   ) {
     super(engine.bridge, engine.owner, id, facts.rows * facts.columns.length * 8);
@@ -87,13 +87,13 @@ class SparkEngine implements Engine {
     const inSpark =
       partitioning && args.some(isTable)
         ? await this.apply(node, partitioning, args, context)
-        : await this.plumb(node, args, context);
+        : await this.runSupportNode(node, args, context);
     if (inSpark === undefined) return runOnDriver(node, args, context);
     return context.storesValues ? fetched(inSpark) : inSpark;
   }
 
-  /** Does in Spark what the nodes do that modifiers make to move tables about. Undefined for any other node. */
-  private async plumb(node: FlowNode, args: unknown[], context: RunContext): Promise<unknown> {
+  /** Runs in Spark the support nodes that modifiers generate to move tables. Undefined for any other node. */
+  private async runSupportNode(node: FlowNode, args: unknown[], context: RunContext): Promise<unknown> {
     const [job, ...details] = node.madeFrom;
     const [first, ...others] = args;
     const options = fileOptions.get(node.run)?.(args);

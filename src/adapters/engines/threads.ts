@@ -26,7 +26,7 @@ export const startThreads: StartEngine = async ({ workers }) => {
     maxThreads: workers,
     env: SHARE_ENV,
     execArgv: [],
-    // Otherwise an idle thread sleeps, and the timers and sockets of a module's constants with it.
+    // Otherwise an idle thread blocks, which stops any timers and sockets that a module has opened.
     atomics: "disabled",
     recordTiming: false,
   });

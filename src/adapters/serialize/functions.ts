@@ -1,4 +1,4 @@
-// A function travels as its source and the present values of the variables that it uses.
+// A function is serialized as its source and the current values of the variables that it uses.
 import { types } from "node:util";
 import { uniqueName } from "../../base/hash.js";
 import { compiledFrom, type Binding } from "../../modules/compiled.js";
@@ -33,7 +33,7 @@ interface Packer {
 const MARKERS = /\/\*ƒ\d+:\d+\*\//g;
 const MAX_CODES = 5000;
 const codes = new Map<string, Code | undefined>();
-/** The closures that never change, since reading one takes longer than the rest of a task. */
+/** Caches the closures that never change, since inspecting one takes longer than the rest of a task. */
 const constantClosures = new WeakMap<object, Closure>();
 
 function codeOfFunction(fn: object): Code | undefined {
@@ -69,7 +69,7 @@ export class FunctionPacker {
   pack(fn: object, closure: Closure, trail: Trail): CodePart {
     const { packer } = this;
     const code = codeOfFunction(fn);
-    if (!code || code.leansOnOwner)
+    if (!code || code.usesOuterThis)
       throw packer.refusal("a function that depends on the object that made it", trail);
     const instance = instanceOf(fn);
     const token = packer.tokens && (packer.tokens.tokenOf(fn) ?? packer.tokens.add(fn, uniqueName()));
@@ -105,7 +105,7 @@ export class FunctionPacker {
     return { ...part, name: typeof name === "string" ? name : "" };
   }
 
-  /** For a constant whose value cannot travel: the expression that made it, for the worker to run. */
+  /** Packs the initializer of a constant whose value cannot be serialized, for the worker to run again. */
   packDeclaration(instance: Instance, name: string, trail: Trail): CodePart {
     const found = initializerOf(instance.program.code.replace(MARKERS, ""), name)!;
     const top = this.topOf(instance, instance.program.label);
@@ -164,7 +164,7 @@ export class FunctionPacker {
     } else variables.set(name, this.usedPartOf(value, need, variables.get(name), trail));
   }
 
-  /** A plain cell's variable is one variable to the functions of all cells. */
+  /** Functions from different cells share one slot for a plain cell's variable. */
   private slotOf(binding: Binding | undefined): Slot {
     if (binding?.kind !== "variable") return {};
     if (!this.slots.has(binding.slot)) this.slots.set(binding.slot, {});
@@ -206,7 +206,7 @@ export class FunctionPacker {
     return used;
   }
 
-  /** Which closures share a variable cannot be seen, so each gets its own. That is wrong if one assigns to it. */
+  /** Each closure gets its own copy of a captured variable, so refuse one that is shared and assigned. */
   private noteCapture({ scriptId, line, column }: Closure, name: string, need: Need, trail: Trail): void {
     const key = `${scriptId} ${name}`;
     const capture = this.captures.get(key) ?? { places: new Set(), isAssigned: false };

@@ -33,8 +33,8 @@ import { initializerOf } from "./syntax.js";
 
 type Fields = Record<string, unknown>;
 
-/** What is made again by its declaration, having been found unable to travel. */
-const remade = new WeakSet<object>();
+/** Values that could not be serialized. The worker runs their declarations instead. */
+const redeclared = new WeakSet<object>();
 
 class TryAgain extends Error {}
 
@@ -94,7 +94,7 @@ class Packer {
     return { value, globals: this.globals };
   }
 
-  /** It may be filled in only later. */
+  /** The serializable copy of `value`. It may stay empty until the work list reaches it. */
   copyOf(value: unknown, before: Trail): unknown {
     if (typeof value === "symbol") return this.symbolOf(value, before);
     if (Object(value) !== value) return value;
@@ -113,15 +113,15 @@ class Packer {
     const steps: NonNullable<Trail>[] = [];
     for (let step = trail; step; step = step.before) steps.push(step);
     const holder = steps.find(({ value }) => value && origins.has(value))?.value;
-    if (holder && !remade.has(holder) && declarationOf(holder)) {
-      remade.add(holder);
+    if (holder && !redeclared.has(holder) && declarationOf(holder)) {
+      redeclared.add(holder);
       return new TryAgain();
     }
     const names = steps.flatMap(({ name }) => name ?? []).reverse();
     return new Unserializable(names.length === 0 ? what : `${names.join(" → ")}, which holds ${what}`);
   }
 
-  /** In a fingerprint, what cannot be seen into is known by the text of the file whose code holds it. */
+  /** In a fingerprint, an opaque value is represented by a hash of the source file that holds it. */
   private standInFor(error: unknown, trail: Trail): object {
     let step = trail;
     while (step && !(step.file && !isOwnFile(step.file) && existsSync(step.file))) step = step.before;
@@ -147,7 +147,7 @@ class Packer {
   }
 
   private start(value: object, trail: Trail): object {
-    if (remade.has(value)) return this.later({}, (part) => this.fillDeclaration(part, value, trail));
+    if (redeclared.has(value)) return this.later({}, (part) => this.fillDeclaration(part, value, trail));
     const shape = typeof value === "function" ? "function" : shapeOf(value);
     // Plain data never needs the index, so the values of most nodes do not wait for it.
     if (!this.hasIndexed && (shape === "function" || shape === "opaque")) {

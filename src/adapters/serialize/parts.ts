@@ -3,7 +3,7 @@ import { CellflowError } from "../../base/errors.js";
 
 export const PART = "\0part";
 
-/** A lone number is this byte and a double, which spares V8's serializer. That starts its output with 0xff. */
+/** A lone number is this byte and a double, which is faster than V8's serializer. V8's output starts with 0xff. */
 export const NUMBER_TAG = 0;
 
 /** Something that every process has, or can import. */
@@ -82,11 +82,11 @@ export class Unserializable extends CellflowError {
   belongsToNotebook = false;
 }
 
-/** The functions that a process sent or rebuilt, so that one that comes back is the same function again. */
+/** Ids for the functions that a process sent or rebuilt, so that one that is sent back keeps its identity. */
 export class Tokens {
   private readonly tokens = new WeakMap<object, string>();
   private readonly functions = new Map<string, WeakRef<object>>();
-  /** Made at the first function: each task has its own tokens, and most have none. */
+  /** Created lazily: each task has its own tokens, and most tasks send no function. */
   private forget: FinalizationRegistry<string> | undefined;
 
   constructor(private readonly outer?: Tokens) {}

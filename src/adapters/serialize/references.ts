@@ -1,4 +1,4 @@
-// Node, polars, packages and cellflow itself are on the worker too, so what comes from them travels by name.
+// Workers have Node, polars, packages and cellflow too, so values that these export are serialized by name.
 import { existsSync } from "node:fs";
 import { createRequire, isBuiltin as isNodes } from "node:module";
 import { join, relative, sep } from "node:path";
@@ -14,7 +14,7 @@ const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 const OWN = "cellflow:";
 const PACKAGES = `${sep}node_modules${sep}`;
 const POLARS = "nodejs-polars";
-/** Of the globals that Node makes only when they are first read, those that code tends to hold on to. */
+/** The globals that Node creates lazily and that users' code often keeps a reference to. */
 const LAZY_GLOBALS = ["process", "Buffer", "performance", "crypto", "fetch"];
 
 const require = createRequire(import.meta.url);
@@ -32,7 +32,7 @@ function index(reference: Reference, value: unknown, depth: number): void {
   const holder = value as Record<string, unknown>;
   if (!known.has(holder)) known.set(holder, reference);
   if (depth === 0 || types.isProxy(holder) || Array.isArray(holder) || ArrayBuffer.isView(holder)) return;
-  // Node's getters may warn or load things. Those of a package are how compilers write exports.
+  // Call only a package's getters, which compilers generate for exports. Node's may warn or load modules.
   const readsGetters = reference.path.length === 0 && !/^(node:|globalThis)/.test(reference.module);
   for (const key of Object.getOwnPropertyNames(holder)) {
     if (key === "prototype") continue;
@@ -42,7 +42,7 @@ function index(reference: Reference, value: unknown, depth: number): void {
         : Object.getOwnPropertyDescriptor(holder, key)?.value;
       index({ ...reference, path: [...reference.path, key] }, member, depth - 1);
     } catch {
-      // An export that cannot be read is not one that the code holds.
+      // Skip an export whose getter throws: no code can hold its value.
     }
   }
 }

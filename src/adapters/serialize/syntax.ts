@@ -1,4 +1,4 @@
-// What a piece of JavaScript needs from around it.
+// Finds the free variables of a piece of JavaScript.
 import { parse, parseExpressionAt, type AnyNode, type Options } from "acorn";
 import { analyze } from "eslint-scope";
 
@@ -13,8 +13,8 @@ export interface Code {
   readonly source: string;
   readonly needs: ReadonlyMap<string, Need>;
   readonly isClass: boolean;
-  /** It uses the `this` or `super` of what is around it. */
-  readonly leansOnOwner: boolean;
+  /** True if it uses the `this` or `super` of the enclosing code. */
+  readonly usesOuterThis: boolean;
 }
 
 const OPTIONS: Options = {
@@ -79,7 +79,7 @@ function describe(source: string, root: AnyNode): Code {
   const isOwned = ({ start }: AnyNode) =>
     owners.some(({ block: { range = [0, 0] } }) => range[0] <= start && start < range[1]);
   const borrowsThis = [...nodesIn(root)].some((node) => node.type === "ThisExpression" && !isOwned(node));
-  return { source, needs, isClass, leansOnOwner: borrowsThis || (usesSuper && !isClass) };
+  return { source, needs, isClass, usesOuterThis: borrowsThis || (usesSuper && !isClass) };
 }
 
 /** What gives the top-level constant `name` its value in a compiled program, as a function, with its line from 0. */

@@ -32,7 +32,7 @@ const escapeName = (file: string) => file.replace(/[\s"']/g, (mark) => `␣${mar
 export const unescapeNames = (stack: string): string =>
   stack.replace(/␣(\d+);/g, (_, code: string) => String.fromCharCode(Number(code)));
 
-/** The box keeps a value that has a `then` from being awaited. */
+/** The result is wrapped in an object, so that a value with a `then` method is not awaited. */
 export async function unpack(bytes: Uint8Array, tokens: Tokens): Promise<{ value: unknown }> {
   if (bytes[0] === NUMBER_TAG) return { value: Buffer.from(bytes).readDoubleLE(1) };
   const parcel = deserialize(bytes) as Parcel;
@@ -54,7 +54,7 @@ const setterIn = (scope: Evaluate, name: string) => scope(`ƒvalue=>{${name}=ƒv
 
 class Unpacker {
   private readonly made = new Map<object, unknown>();
-  /** Parts that are being made, with those who wait for them: they are in a cycle with it. */
+  /** The parts under construction, each with the callbacks of the cyclic references to it. */
   private readonly waiting = new Map<object, Put[]>();
   private readonly tops = new Map<TopLevel, Evaluate>();
   private readonly visited = new Set<object>();

@@ -15,7 +15,7 @@ const WATCH = `
     .resume();`;
 new Worker(WATCH, { eval: true });
 
-/** Blocks, so that what a busy node prints is on its way at once. */
+/** Writes synchronously, so that a busy node's prints are sent at once. */
 function send(header: object, blobs?: readonly Uint8Array[]): void {
   for (const part of encodeMessage(header, blobs))
     for (let done = 0; done < part.length;)
@@ -27,7 +27,7 @@ const take = messageReader<Task>((task, [sent, ...blobs]) => {
   if (sent?.length) bundle = sent;
   void runTask(task, bundle, blobs, (print) => send(print)).then(({ report, blob }) => send(report, [blob]));
 });
-// Past the stream's machinery, which costs more than a small task does.
+// Bypass the stream API, which costs more than a small task does.
 const buffer = Buffer.allocUnsafe(1 << 16);
 const callback = (length: number) => (take(buffer.subarray(0, length)), true);
 const options: SocketConstructorOpts & ConnectOpts = {

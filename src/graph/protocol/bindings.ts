@@ -26,7 +26,7 @@ export type Binding = Source | Literal | Configuration | Group;
 /** Bindings by the name of the parameter that each fills. */
 export type Bindings = Readonly<Record<string, Binding>>;
 
-// A user's literal may have a `kind` too, so bindings are known by where they came from.
+// Bindings are recognised by identity, since a user's literal may have a `kind` field too.
 const made = new WeakSet<object>();
 
 function binding<B extends Binding>(fields: B): B {

@@ -57,7 +57,7 @@ interface Described {
   readonly declaredConfig?: () => DeclaredConfig;
 }
 
-/** Decides from config whether the function is in (a boolean), or which further modifiers it has. */
+/** Decides from config whether the function is included (a boolean), or which further modifiers it has. */
 export interface ResolveModifier extends Described {
   readonly stage: "resolve";
   readonly apply: (subject: Subject) => boolean | Modifier;
@@ -102,7 +102,7 @@ export function defineModifier(definition: NodeModifier | ResolveModifier): Modi
   return Object.freeze({ ...definition });
 }
 
-/** Holds back what `make` throws, so that the error can name the function that is modified. */
+/** Defers an error from `make`, so that its message can name the modified function. */
 export function orMisuse(name: string, make: () => Modifier): Modifier {
   try {
     return make();

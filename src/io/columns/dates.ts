@@ -33,7 +33,7 @@ const DAY_THEN_NAME =
   /^(?<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?<name>[a-z]{3,9})\.?,?[-/ ]?(?<year>\d{4}|\d\d)$/i;
 const NAME_THEN_DAY = /^(?<name>[a-z]{3,9})\.?[-/ ](?<day>\d\d?)(?:st|nd|rd|th)?,?[-/ ](?<year>\d{4}|\d\d)$/i;
 
-/** `order` is the user's word. It admits short forms that could otherwise be codes or version numbers. */
+/** `order` is set if the user gave one. It admits short forms that could otherwise be codes or version numbers. */
 export function parseDate(cell: string, order?: DateOrder): WrittenDate | undefined {
   if (cell.length < 6 || cell.length > 60) return undefined;
   const clock = TIME.exec(cell);

@@ -131,7 +131,7 @@ function chooseMark(
   if (fitting.length === 1) {
     if (fitting[0] === ".") return ".";
     if (decimalMarkShown(column)) return separator === "," ? noted(",") : ",";
-    // Points alone, as in 192.168.100.200, are thousands only where the file speaks that way.
+    // Points alone, as in 192.168.100.200, separate thousands only if the file shows that convention elsewhere.
     return usual === "," || separator === ";" || typeGiven(typing, name) ? noted(",") : undefined;
   }
   if (usual) return usual === "," && separator === "," ? noted(",") : usual;

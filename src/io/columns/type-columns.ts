@@ -95,7 +95,7 @@ function examine(typing: Typing, column: Series, shown: Conventions): (() => Ser
     shown.marks.add(".");
     return castWhole(column, pl.Float64);
   }
-  // Spares parsing a million postal codes to learn what the first few say.
+  // The first few cells are enough to recognise codes, so the rest are not parsed.
   if (!given && sample.some((text) => parseNumber(text)?.isCode)) return undefined;
   const parsed = parseColumn(typing, column, "number", parseNumber);
   const mark = parsed && decimalMarkShown(parsed);
@@ -103,7 +103,7 @@ function examine(typing: Typing, column: Series, shown: Conventions): (() => Ser
   return parsed && (() => numberSeries(typing, parsed, shown.marks));
 }
 
-/** The first cells that say something, however far down they are. */
+/** The first cells that are not missing, however far down they are. */
 function sampleOf(column: Series): string[] {
   const firstOf = (series: Series) =>
     series.length > FEW_ROWS ? textsOf(series.head(SAMPLE_SIZE)) : textsOf(series).slice(0, SAMPLE_SIZE);

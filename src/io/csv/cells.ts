@@ -11,7 +11,7 @@ import { codeDoubts, FRACTION_OR_ZONE, holdAll, YEAR_NOT_FIRST } from "./doubts.
 import type { Layout } from "./layout.js";
 import { allRecords, isBlank, type CsvRecord } from "./records.js";
 import { looksLikeFootnote, type Fields } from "./rows.js";
-import { surveyAside } from "./survey-aside.js";
+import { surveyInThread } from "./survey-client.js";
 import { surveyFile } from "./survey.js";
 
 /** A smaller file is surveyed in less time than a thread takes to start. */
@@ -106,7 +106,7 @@ async function fileColumns(
   return frame?.getColumns();
 }
 
-/** The plain types, and dates too, unless an option speaks of the cells as they are written. */
+/** The plain types, and dates too, unless an option needs the cells' original text. */
 function directTypes(typing: Typing, layout: Layout): DataType[] {
   const { dateOrder, nullValues, skipFooter } = typing.options;
   const types = plainTypes(typing, layout);
@@ -123,11 +123,12 @@ export async function directFields(typing: Typing, layout: Layout): Promise<Fiel
   if (types.some(isDated)) doubts.push(YEAR_NOT_FIRST);
   if (types.some(({ variant }) => variant === "Datetime")) doubts.push(FRACTION_OR_ZONE);
   const { path } = typing.file;
-  const aside = typing.file.requireFile() > THREAD_BYTES ? surveyAside(path, layout, doubts) : undefined;
+  const inThread =
+    typing.file.requireFile() > THREAD_BYTES ? surveyInThread(path, layout, doubts) : undefined;
   const parsed = await fileColumns(typing.file, layout, types);
   const columns = parsed?.map((column, index) => (isDated(types[index]!) ? fromIsoType(column) : column));
   if (!columns?.every((column) => column !== undefined)) return undefined;
-  const survey = (await aside) ?? surveyFile(path, layout, doubts);
+  const survey = (await inThread) ?? surveyFile(path, layout, doubts);
   const sampleOf = (column: Series) => firstCells(layout, columns.indexOf(column));
   if (!holdAll(columns.filter(isText), doubts, survey.doubtful, sampleOf)) return undefined;
   if (survey.mayBeUntidy && holdMisreadPadding(columns, layout)) return undefined;

@@ -1,5 +1,5 @@
-// Cells that polars' parsers take without a word, though they should not. Each kind is written twice: for the bytes
-// of the file, and for a column of text. If the text columns hold all that the bytes do, none was parsed.
+// Cells that polars would misread silently. Each kind has a test for the file's bytes and a pattern for text
+// columns. If both find the same number, every such cell was kept as text.
 import type { Series } from "nodejs-polars";
 import { countMatches } from "../columns/type-columns.js";
 import { allOf, anyOf, isDigit, isOneOf, type Test } from "./simd.js";

@@ -11,7 +11,7 @@ parentPort?.on("message", ({ args, reply }: SurveyRequest) => {
   try {
     reply.postMessage(surveyFile(...args));
   } catch {
-    // The asker then tries for itself, and so meets the error.
+    // The caller then runs the survey itself, and gets the same error there.
     reply.close();
   }
 });

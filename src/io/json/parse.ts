@@ -16,7 +16,7 @@ export function parseJson(text: string): unknown {
     try {
       return JSON.parse(text);
     } catch {
-      // The forgiving way follows.
+      // Fall through to the lenient parser.
     }
   }
   const mark = uniqueName();

@@ -29,7 +29,7 @@ export interface Rules {
   /** A polars type or its name for a Series; otherwise a class, or what `typeof` gives. */
   readonly dataType?: string | DataType | Class;
   readonly maxFractionNans?: number;
-  /** Of the sample. */
+  /** The upper limit of the sample standard deviation. */
   readonly maxStandardDev?: number;
   readonly meanInRange?: Bounds;
   readonly allowNans?: false;

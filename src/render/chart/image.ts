@@ -37,7 +37,7 @@ export async function drawSvg(spec: Spec): Promise<{ svg: string; warnings: stri
   }
 }
 
-/** Inside an image nothing reads a mark's label, and nobody sees a hundredth of a pixel. */
+/** Drops ARIA labels and rounds coordinates: a static image needs neither, and they take space. */
 function compact(svg: string): string {
   return svg
     .replace(/ (aria-[a-z]+|role)="[^"]*"(?=[^<>]*>)/g, "")

@@ -114,7 +114,7 @@ function groupBox(members: readonly Box[], name: string, module?: string): Box {
   };
 }
 
-/** What was asked for by name stays in sight. */
+/** Nodes that the user named are never folded. */
 function askedAmong({ boxes }: Scene): ReadonlySet<Box> {
   const asked = boxes.filter(({ emphasis }) => emphasis === "asked");
   return new Set(asked.length <= STAGES ? asked : []);

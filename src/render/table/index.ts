@@ -20,7 +20,7 @@ import { estimated, summariseSeries, summariseValues } from "./summary.js";
 /** Up to `most` are all shown; of more, the first `head` and the last `tail`. */
 const ROWS = { most: 25, head: 5, tail: 5 };
 const COLUMNS = { most: 20, head: 15, tail: 4 };
-/** A summary says nothing new about a table that can be taken in at a glance. */
+/** A table with fewer rows than this gets no column summaries. */
 const FEWEST_SUMMARISED = 11;
 const PREVIEW_ROWS = 10;
 /** Reading every field of more records than this would hold up the output. */

@@ -93,7 +93,7 @@ export function estimated(summary: Summary, size: number): Summary {
   return { ...summary, extent, nullText: `≈ ${percent(summary.nulls, size)} null` };
 }
 
-/** Never rounds to all or to nothing. */
+/** A percentage that is never rounded to 0% or 100%. */
 function percent(part: number, whole: number): string {
   const share = Math.round((part / whole) * 100);
   if (share === 0 && part > 0) return "<1%";

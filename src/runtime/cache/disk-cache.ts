@@ -1,6 +1,6 @@
 // Format 1: one file per entry, DIRECTORY/v1/<SHA-256 of its key>.entry, which holds
 //   "cellflow-cache 1 <header's length, 10 digits> <header's SHA-256>\n", the header as JSON, the encoded value.
-// The header has the value's length and SHA-256, so that no damage can pass for a value.
+// The header has the value's length and SHA-256, so that a damaged value is always detected.
 import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { messageOf } from "../../base/errors.js";
@@ -95,7 +95,7 @@ export class DiskCache {
     }
   }
 
-  /** Says so for the first such node. */
+  /** Warns that a node is not stored, for the first such node only. */
   noteSkipped(node: string): void {
     if (this.hasNotedSkip) return;
     this.hasNotedSkip = true;

@@ -34,7 +34,7 @@ export class Entry {
   usedAt = 0;
   /** It has been offered to the disk cache, or came from there. */
   isOnDisk = false;
-  /** Only its facts are left, which are enough to find what was made from it. */
+  /** The value was evicted. Its version remains, which is enough to look up the nodes downstream. */
   isReleased = false;
   private load: (() => unknown) | undefined;
 

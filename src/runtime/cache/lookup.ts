@@ -8,7 +8,7 @@ export interface VersionedValue {
   readonly version?: string;
 }
 
-/** What is known of one computation, across the versions of its recipe. */
+/** The cached entries of one node, by recipe, and the history of its runs. */
 export interface NodeRecord {
   readonly entries: Map<string, Entry>;
   /** The version that was last computed or reused. Its facts outlive it, to explain the next run. */
@@ -16,10 +16,10 @@ export interface NodeRecord {
   /** The latest before this one that had another value. */
   previous?: Entry;
   lastFacts?: Entry["facts"];
-  /** What is left of the latest, if the budget had no room for its value. */
+  /** The latest entry without its value, if that was evicted. */
   released?: { readonly key: string; readonly entry: Entry };
   failure?: { readonly key: string; readonly message: string };
-  /** The user asked for it to be computed again, so what the disk holds from before then does not count. */
+  /** Set when the user asks for a recomputation. Disk entries older than `at` are ignored. */
   forgotten?: { readonly at: number; reason: string | undefined };
 }
 

@@ -61,7 +61,7 @@ export class Memory {
     this.keepToBudget();
   }
 
-  /** The values above which this request need not look, if it may skip any. */
+  /** Rechecks the verified nodes, and returns them if this request may skip what is upstream of them. */
   verifiedFor(graph: Graph, request: CacheRequest): VerifiedNodes | undefined {
     if (request.isWhatIf) return undefined;
     this.verified.review(graph, request);
@@ -99,7 +99,7 @@ export class Memory {
     this.held += ENTRY_OVERHEAD;
   }
 
-  /** Counts the value of a kept entry, which may push others, or itself, out. */
+  /** Adds an entry's size to the total, which may evict other entries or this one. */
   charge(entry: Entry, bytes: number): void {
     entry.bytes = bytes;
     this.held += bytes;
@@ -143,7 +143,7 @@ export class Memory {
   }
 
   private keepToBudget(): void {
-    // Part of the budget is left for what has been let go but not yet collected.
+    // Reserve part of the budget for evicted values that are not yet garbage-collected.
     const slack = this.limit / 8;
     if (this.held > this.limit - slack) {
       const all = [...this.records.values()].flatMap((record) =>

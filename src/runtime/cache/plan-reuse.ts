@@ -1,4 +1,4 @@
-// A flow that outgrows the budget has had values released. A run needs those only where something that reads them runs.
+// Evicted values have to be computed again only if a node that runs, or the caller, reads them.
 import type { FanOutPlan } from "../fan-out.js";
 import { isAlias, type Plan, type Source, type Step } from "../plan.js";
 import type { VersionedValue } from "./lookup.js";
@@ -37,7 +37,7 @@ export function planReuse(
   }
 
   if (readsOutputs) plan.outputs.forEach(read);
-  // A value that is computed again may come out differently, so what lies below it cannot be counted on.
+  // A recomputed value may differ, so nothing downstream of it is sure to be reused.
   for (const step of toRun) {
     if (found.get(step)?.entry.isReleased) found.delete(step);
     if (!isAlias(step.node)) step.sources.forEach(read);

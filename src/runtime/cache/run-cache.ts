@@ -42,7 +42,7 @@ export class RunCache {
     this.round = verified?.round;
   }
 
-  /** `depths`: how the arguments are spread over a fan-out, which decides the result as much as they do. */
+  /** `depths` says how the arguments are spread over a fan-out. It affects the result, so it is part of the key. */
   lookupFor(node: FlowNode, sources: readonly VersionedValue[], depths?: readonly number[]): Lookup {
     const fingerprint = this.memory.fingerprints.of(node.madeFrom);
     const args = sources.map((source) => source.version ?? this.versionOfGiven(source));
@@ -74,7 +74,7 @@ export class RunCache {
       : undefined;
   }
 
-  /** These serve this run, even if its own values push them out of the memory before their turn. */
+  /** Keeps these entries for this run, even if they are evicted before their steps are reached. */
   reserve(planned: readonly PlannedReuse[]): void {
     for (const { lookup, entry } of planned) this.planned.set(fullKey(lookup), entry);
   }
@@ -92,7 +92,7 @@ export class RunCache {
     return entry;
   }
 
-  /** The step has this value. An alias has no lookup. */
+  /** Offers the step's value to the verified nodes. An alias has no lookup. */
   markVerified(step: Step, held: VersionedValue | undefined, lookup?: Lookup): void {
     if (!this.verified || this.verified.round !== this.round || !(held instanceof Entry)) return;
     if (!lookup || lookup.record.entries.get(lookup.key) === held)
@@ -202,7 +202,7 @@ export class RunCache {
   private writeToDisk(lookup: Lookup, entry: Entry): void {
     const { node, fingerprint } = lookup;
     if (!this.memory.disk || (node.cache ?? "default") !== "default") return;
-    // What is known by its identity alone means nothing to another process.
+    // An opaque object is fingerprinted by identity, so its key would be meaningless in another process.
     if (fingerprint.unseen.length > 0) return this.memory.disk.noteSkipped(node.partOf ?? node.name);
     const { version, milliseconds, files } = entry.facts;
     this.memory.disk.write(fullKey(lookup), { version, milliseconds, files: [...files] }, entry.value);

@@ -1,4 +1,4 @@
-// What the memory has to know of a value that a node gave.
+// The properties of a node's value that decide how it is cached.
 import { RemoteValue } from "../adapter.js";
 import { uniqueName } from "../../base/hash.js";
 import { isDataFrame, isSeries } from "../../polars/kinds.js";

@@ -28,14 +28,14 @@ interface Verification {
  */
 export class VerifiedNodes {
   private graph: Graph | undefined;
-  private era = 0;
+  private epoch = 0;
   private readonly verifications = new Map<string, Verification>();
   private readonly entries = new Map<Entry, string>();
   private readonly consumers = new Map<string, Set<string>>();
   private readonly assumptions = new Map<string, Assumption>();
   private readonly scriptNumbers = new WeakMap<Script, number>();
   private scriptCount = 0;
-  /** Counts the reviews. What a run learns after the next one began may be out of date. */
+  /** Counts calls of `review`. A run that began before the latest call may not verify nodes. */
   round = 0;
 
   constructor(private readonly fingerprints: Fingerprints) {}
@@ -45,8 +45,8 @@ export class VerifiedNodes {
     this.round++;
     const before = this.graph;
     this.graph = graph;
-    if (this.era !== this.fingerprints.era) this.invalidate([...this.verifications.keys()]);
-    this.era = this.fingerprints.era;
+    if (this.epoch !== this.fingerprints.epoch) this.invalidate([...this.verifications.keys()]);
+    this.epoch = this.fingerprints.epoch;
     if (!before || this.verifications.size === 0) return;
     const changed = before === graph ? [] : valuesNotIn(before.nodes, graph.nodes).map(({ name }) => name);
     const broken = [...this.assumptions.values()].filter((assumption) => !assumption.holds(request));
@@ -60,7 +60,7 @@ export class VerifiedNodes {
 
   /** `fingerprint` is absent for an alias, which has no code. */
   offer({ node, sources, verified }: Step, entry: Entry, fingerprint?: Fingerprint): void {
-    // A check has to be met in every run, since a warning is shown each time.
+    // Checks are never skipped, since their warnings are shown in every run.
     if (verified || node.role === "check" || node.cache === "recompute" || entry.isOnDisk) return;
     if (
       this.verifications.has(node.name) ||

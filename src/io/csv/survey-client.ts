@@ -15,7 +15,7 @@ function startThread(): Worker {
 }
 
 /** Surveys a file on another thread. Gives nothing if that fails, as it does where a bundler left the script out. */
-export function surveyAside(...args: SurveyRequest["args"]): Promise<Survey | undefined> {
+export function surveyInThread(...args: SurveyRequest["args"]): Promise<Survey | undefined> {
   const { port1: answers, port2: reply } = new MessageChannel();
   return new Promise<Survey | undefined>((resolve) => {
     (thread ??= startThread()).postMessage({ args, reply } satisfies SurveyRequest, [reply]);
