@@ -2,20 +2,15 @@ import { accessSync, chmodSync, constants, existsSync, mkdirSync, readFileSync }
 import { realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { CellflowError } from "../src/base/errors.js";
+import { decodeText } from "../src/compiler/files.js";
 
 /** Reads UTF-8, or UTF-16 with a byte-order mark, as Windows saves it. Other bytes are refused, not guessed at. */
 export function readTextFile(path: string): string {
   const found = statSync(path, { throwIfNoEntry: false });
   if (!found) throw new CellflowError(`There is no file ${path}.`);
   if (found.isDirectory()) throw new CellflowError(`${path} is a folder, not a file.`);
-  const bytes = readFileSync(path);
-  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)] ?? "utf-8";
-  try {
-    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
-    if (!text.includes("\0")) return text;
-  } catch {
-    // Reported below.
-  }
+  const text = decodeText(readFileSync(path));
+  if (text !== undefined && !text.includes("\0")) return text;
   throw new CellflowError(`${path} is not UTF-8 text. Save it as UTF-8.`);
 }
 

@@ -1,6 +1,7 @@
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { CellflowError } from "../../src/base/errors.js";
+import { realPath } from "../../src/base/paths.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { downstreamOf } from "../../src/graph/queries.js";
 import type { NodeChange } from "../../src/render/graph/scene.js";
@@ -14,12 +15,6 @@ import { versionsOf, type Versions } from "../flows/versions/index.js";
 import { defineReportingCommand, failureText } from "../report/report.js";
 
 const KINDS = ["added", "changed", "removed"] as const;
-
-/** Follows links as far as the path exists. */
-const located = (path: string): string =>
-  existsSync(path)
-    ? realpathSync(path)
-    : resolve(located(dirname(path)), path.slice(dirname(path).length + 1));
 
 function changesBetween(before: Versions, after: Versions): Map<string, NodeChange> {
   const [old, now] = [before, after].map(({ nodes, inactive }) => new Map([...inactive, ...nodes])) as [
@@ -64,10 +59,10 @@ ${PATHS_HELP}`,
       const graph = graphOf(flow);
       return { graph, versions: versionsOf(flow, graph) };
     };
-    let folder = located(resolve(paths[0]!));
+    let folder = realPath(resolve(paths[0]!));
     while (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) folder = dirname(folder);
     const revision = copyRevision(reference, folder);
-    const oldPaths = paths.map((path) => revision.find(located(resolve(path))));
+    const oldPaths = paths.map((path) => revision.find(realPath(resolve(path))));
     // A path that is gone now has lost all its nodes.
     const present = paths.filter((path, index) => existsSync(path) || oldPaths[index] === undefined);
     for (const path of present) requireFlowPath(path);

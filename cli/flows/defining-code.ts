@@ -1,6 +1,7 @@
 // Cuts a notebook down to what its flow is made of: its modules, its settings, and the statements of plain cells
 // that those may rest on. In doubt a statement stays.
 import { libraryName, parseArguments, requireMagic, splitCell, type MagicLine } from "../../magics/index.js";
+import { groupBy } from "../../src/base/collections.js";
 import { statementsOf, type Statement } from "./statements.js";
 
 export interface CodeCell {
@@ -77,9 +78,7 @@ function namesNeededBy(moduleSource: string, label: string): string[] {
 }
 
 function neededStatements(statements: readonly Statement[], roots: readonly string[]): Set<Statement> {
-  const declaring = new Map<string, Statement[]>();
-  for (const statement of statements)
-    for (const name of statement.declares) declaring.set(name, [...(declaring.get(name) ?? []), statement]);
+  const declaring = groupBy(statements, ({ declares }) => [...declares]);
   const objects = new Set(statements.flatMap((statement) => statement.objects));
 
   /** What it declares or writes, and any object that it can get hold of, also through the functions it names. */
@@ -93,11 +92,7 @@ function neededStatements(statements: readonly Statement[], roots: readonly stri
     ]);
     return [...statement.declares, ...changed];
   };
-  const affecting = new Map<string, Statement[]>();
-  for (const statement of statements)
-    for (const name of new Set(affectedBy(statement))) {
-      if (!affecting.get(name)?.push(statement)) affecting.set(name, [statement]);
-    }
+  const affecting = groupBy(statements, (statement) => [...new Set(affectedBy(statement))]);
 
   const kept = new Set(statements.filter(({ isSetUp }) => isSetUp));
   const needed = new Set([...roots, ...[...kept].flatMap(({ uses }) => [...uses])]);

@@ -2,7 +2,7 @@
 import { dirname, join } from "node:path";
 import type ts from "typescript";
 import { sourceOf, type FlowView } from "../../magics/index.js";
-import { findFile, isLocal, readSource } from "../../src/compiler/files.js";
+import { findFile, isLocal, moduleNameIn, readSource } from "../../src/compiler/files.js";
 import { Instance } from "../../src/compiler/instance.js";
 import { parseLoosely } from "../../src/compiler/parse.js";
 import type { ProgramKind } from "../../src/compiler/program.js";
@@ -53,7 +53,7 @@ export class Sources {
   /** The local file or the notebook's module that an import names. */
   imported(specifier: string, from: Source): Source | undefined {
     if (!isLocal(specifier)) return undefined;
-    const name = /^\.\/([^/]+?)(\.[jt]s)?$/.exec(specifier)?.[1];
+    const name = moduleNameIn(specifier);
     const module = from.kind === "file" || name === undefined ? undefined : this.modules.get(name);
     const path = module ? undefined : findFile(specifier, dirname(from.path));
     return path === undefined ? module : this.file(path);

@@ -3,7 +3,9 @@ import ts from "typescript";
 import { analyse } from "../../src/compiler/analyse.js";
 import {
   definedFunctions,
+  descendants,
   hoistedNames,
+  importedBy,
   lexicalNames,
   onlyDefines,
 } from "../../src/compiler/declarations.js";
@@ -41,14 +43,12 @@ export function statementsOf(source: string, label: string): Statement[] {
     const writes = new Set(own.filter(isWritten).map(({ text }) => text));
     const asksFor = new Set<string>();
     let setsUp = SHARED.some((name) => writes.has(name));
-    const visit = (node: ts.Node): void => {
+    for (const node of descendants(statement)) {
       if (ts.isIdentifier(node) && ts.findAncestor(node, ts.isTypeNode)) uses.add(node.text);
       if (ts.isIdentifier(node) && isParameterOf(statement, node)) asksFor.add(node.text);
       if (ts.isStringLiteralLike(node)) asksFor.add(node.text);
       if (ts.isCallExpression(node)) setsUp ||= SET_UP_CALL.test(node.expression.getText());
-      ts.forEachChild(node, visit);
-    };
-    visit(statement);
+    }
     const variables = [...lexicalNames(statement), ...hoistedNames(statement)];
     const runsCode = !onlyDefines(statement);
     const lineEnd = statement.pos === 0 ? 0 : source.indexOf("\n", statement.pos);
@@ -74,10 +74,7 @@ function isParameterOf(statement: ts.Statement, node: ts.Identifier): boolean {
 function typesAndImports(statement: ts.Statement): string[] {
   if (ts.isInterfaceDeclaration(statement) || ts.isTypeAliasDeclaration(statement))
     return [statement.name.text];
-  if (!ts.isImportDeclaration(statement)) return [];
-  const { name, namedBindings: named } = statement.importClause ?? {};
-  const listed = !named ? [] : ts.isNamespaceImport(named) ? [named] : named.elements;
-  return [name, ...listed.map((each) => each.name)].flatMap((each) => each?.text ?? []);
+  return ts.isImportDeclaration(statement) ? importedBy(statement).map(({ local }) => local) : [];
 }
 
 function localImports(statement: ts.Statement): string[] {

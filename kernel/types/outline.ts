@@ -3,6 +3,7 @@ import {
   boundNames,
   hasModifier,
   hoistedNames,
+  importedBy,
   isTypeOnly,
   lexicalNames,
 } from "../../src/compiler/declarations.js";
@@ -49,13 +50,8 @@ const isAugmentation = (statement: ts.Statement) =>
   ts.isModuleDeclaration(statement) &&
   (ts.isStringLiteral(statement.name) || (statement.flags & ts.NodeFlags.GlobalAugmentation) !== 0);
 
-function addImports({ importClause, moduleSpecifier }: ts.ImportDeclaration, imports: Outline["imports"]) {
-  if (!importClause || !ts.isStringLiteral(moduleSpecifier)) return;
-  const add = (local: ts.Identifier, imported: string) =>
-    imports.set(local.text, { specifier: moduleSpecifier.text, imported });
-  const { name, namedBindings } = importClause;
-  if (name) add(name, "default");
-  if (!namedBindings) return;
-  if (ts.isNamespaceImport(namedBindings)) add(namedBindings.name, "*");
-  else for (const each of namedBindings.elements) add(each.name, (each.propertyName ?? each.name).text);
+function addImports(statement: ts.ImportDeclaration, imports: Outline["imports"]) {
+  if (!ts.isStringLiteral(statement.moduleSpecifier)) return;
+  const specifier = statement.moduleSpecifier.text;
+  for (const { local, imported } of importedBy(statement)) imports.set(local, { specifier, imported });
 }

@@ -1,11 +1,11 @@
 // Gives types to the parameters that cells left without, so that the export passes `tsc --strict`.
 import { join, sep } from "node:path";
 import ts from "typescript";
+import { descendants } from "../../src/compiler/declarations.js";
 import { Edits } from "../../src/compiler/edits.js";
 import { parseLoosely } from "../../src/compiler/parse.js";
 import type { FlowView } from "../session/view.js";
 import { checkerFor, errorsIn } from "./checker.js";
-import { descendants } from "./origin.js";
 import type { Plan } from "./plan.js";
 import type { Printed } from "./print.js";
 import { isSelfContained, isTopLevel, keysOf, slotsOf, type Slot } from "./slots.js";

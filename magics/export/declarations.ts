@@ -1,8 +1,10 @@
 // Every top-level name of a notebook, with the statements that declare it. Code is made only when it is asked for,
 // so what nothing reaches cannot stop an export.
 import ts from "typescript";
+import { getOrInsert } from "../../src/base/collections.js";
 import { CellflowError } from "../../src/base/errors.js";
 import { definedFunctions, hasModifier, isTypeOnly } from "../../src/compiler/declarations.js";
+import { moduleNameIn } from "../../src/compiler/files.js";
 import { sourceOf } from "../flow/evaluated-module.js";
 import type { FlowView } from "../session/view.js";
 import { eager, joined, type Code, type Name, type Piece } from "./code.js";
@@ -50,18 +52,12 @@ export class Declarations {
   }
 
   moduleImportedAs(specifier: string): Origin | undefined {
-    return this.moduleNamed(/^\.\/([^/]+?)(\.[jt]s)?$/.exec(specifier)?.[1] ?? "");
+    return this.moduleNamed(moduleNameIn(specifier) ?? "");
   }
 
   private named(origin: Origin | undefined, key: string, make: (self: () => Name) => Name): Name {
-    if (!this.#names.has(origin)) this.#names.set(origin, new Map());
-    const names = this.#names.get(origin)!;
-    if (!names.has(key))
-      names.set(
-        key,
-        make(() => names.get(key)!),
-      );
-    return names.get(key)!;
+    const names = getOrInsert(this.#names, origin, () => new Map());
+    return getOrInsert(names, key, () => make(() => names.get(key)!));
   }
 
   /** What `text` means at the top level of `origin`. `hidden` is a function that a later one of its name hides. */
@@ -129,7 +125,7 @@ export class Declarations {
     return this.named(origin, "*", (self) => ({
       preferred: identifierFor(name),
       pieces: () => [
-        this.once(self(), () => {
+        getOrInsert(this.#pieces, self(), () => {
           const members = Object.keys(evaluated.namespace).flatMap((key) => {
             const member = this.exportOf(origin, key);
             if (member) this.linker.handedOn.add(member);
@@ -156,7 +152,7 @@ export class Declarations {
     return this.named(undefined, " require", (self) => ({
       preferred: "require",
       pieces: () => [
-        this.once(self(), () => {
+        getOrInsert(this.#pieces, self(), () => {
           const code = [
             "const ",
             { name: self() },
@@ -168,11 +164,6 @@ export class Declarations {
         }),
       ],
     }));
-  }
-
-  private once(key: ts.Node | Name, make: () => Piece): Piece {
-    if (!this.#pieces.has(key)) this.#pieces.set(key, make());
-    return this.#pieces.get(key)!;
   }
 
   private piecesOf(origin: Origin, statement: ts.Statement, name: Name, text: string): Piece[] {
@@ -188,7 +179,7 @@ export class Declarations {
   }
 
   pieceOf(origin: Origin, node: ts.Node): Piece {
-    return this.once(node, () => {
+    return getOrInsert(this.#pieces, node, () => {
       const statement = statementOf(node);
       const declares = declaringIdentifiers(node).map((each) => this.declaredAt(origin, each));
       const code: Code = ts.isVariableDeclaration(node)
@@ -219,7 +210,7 @@ export class Declarations {
 
   /** A plain variable, declared with the value that it has now. */
   private present(name: Name, text: string): Piece {
-    return this.once(name, () => {
+    return getOrInsert(this.#pieces, name, () => {
       const { change } = this.#standings.get(name)!;
       const { origin, node } = this.plain.declarationOf(text) ?? {};
       const declaration = node && ts.isVariableDeclaration(node) ? node : undefined;

@@ -1,24 +1,13 @@
 // What an export finds at its destination, and how it puts its files there.
-import { existsSync, readFileSync, realpathSync, statSync, writeFileSync, type Stats } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { messageOf } from "../../src/base/errors.js";
+import { statOf } from "../../src/base/paths.js";
 import { planMaps } from "../../src/index-map/index.js";
 import { writeAtomically } from "../../src/io/atomic.js";
 import { authorOf, isOfFolder } from "./stamp.js";
 
-export function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
-
 export const textAt = (path: string): string => (statOf(path)?.isFile() ? readFileSync(path, "utf8") : "");
-
-/** Imports are found from where a file really is, which need not exist yet. */
-export const realPath = (path: string): string =>
-  existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
 
 /** A watcher is not woken for nothing. */
 export async function writeIfChanged(path: string, text: string): Promise<void> {

@@ -2,11 +2,16 @@
 import ts from "typescript";
 import type { AnyFunction, Signature } from "../../src/modules/module.js";
 import { signatureOf } from "../../src/modules/signature.js";
-import { definedFunctions, modifiersOf, type FunctionSyntax } from "../../src/compiler/declarations.js";
+import {
+  definedFunctions,
+  descendants,
+  modifiersOf,
+  type FunctionSyntax,
+} from "../../src/compiler/declarations.js";
 import { signatureFromSyntax } from "../../src/compiler/source-signature.js";
 import { eager, joined, type Code, type Name, type Piece } from "./code.js";
 import { isStep, type Linker, type NameTable, type Replacement } from "./linker.js";
-import { descendants, type Origin } from "./origin.js";
+import { type Origin } from "./origin.js";
 
 /** A top-level function of a cell. */
 export interface Written {

@@ -1,8 +1,9 @@
 // Turns cells' syntax into code in which every top-level name is tied to what it means in the notebook.
 import { relative, sep } from "node:path";
 import ts from "typescript";
+import { getOrInsert } from "../../src/base/collections.js";
 import { CellflowError } from "../../src/base/errors.js";
-import { definedFunctions, isTypeOnly, modifiersOf } from "../../src/compiler/declarations.js";
+import { definedFunctions, descendants, isTypeOnly, modifiersOf } from "../../src/compiler/declarations.js";
 import { isBuiltIn } from "../../src/compiler/globals.js";
 import { isMutationTarget } from "../../src/compiler/modifier-syntax.js";
 import { locationAt } from "../../src/compiler/parse.js";
@@ -13,7 +14,6 @@ import type { FlowView } from "../session/view.js";
 import { eager, type Code, type Mention, type Name } from "./code.js";
 import {
   declaringIdentifiers,
-  descendants,
   localsIn,
   shorthandKey,
   type ImportedName,
@@ -68,11 +68,11 @@ export class Linker {
   imported(specifier: string, imported: string, preferred = imported): Name {
     // Tools disagree on what a CommonJS package's default export is, and agree on its names.
     if (specifier === "nodejs-polars" && imported === "default") imported = "pl";
-    return this.once(`${specifier}#${imported}`, {
+    return getOrInsert(this.#outside, `${specifier}#${imported}`, () => ({
       preferred,
       from: { specifier, imported },
       pieces: () => [],
-    });
+    }));
   }
 
   fromLibrary(name: keyof typeof library): Mention {
@@ -81,11 +81,6 @@ export class Linker {
 
   polars(): Mention {
     return eager(this.imported("nodejs-polars", "pl"));
-  }
-
-  private once(key: string, name: Name): Name {
-    if (!this.#outside.has(key)) this.#outside.set(key, name);
-    return this.#outside.get(key)!;
   }
 
   /** The node's text, from `start`. Whatever lies within a replacement is left out. */
@@ -233,7 +228,7 @@ export class Linker {
     const module = declarations.moduleNamed(text);
     if (module && !isBuiltIn(text) && (!isType || ts.isQualifiedName(node.parent) || isValue)) return module;
     if (isType || isBuiltIn(text) || ts.isTypeOfExpression(node.parent))
-      return this.once(text, { preferred: text, isGlobal: true, pieces: () => [] });
+      return getOrInsert(this.#outside, text, () => ({ preferred: text, isGlobal: true, pieces: () => [] }));
     if (scope.meansNode(text)) throw refusal(node, parameterAdvice(text));
     throw refusal(
       node,

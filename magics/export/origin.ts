@@ -1,7 +1,13 @@
 // A cell or a file as the export reads it: its top-level statements, and the names that each one uses.
 import ts from "typescript";
 import { analyse } from "../../src/compiler/analyse.js";
-import { hoistedNames, isTypeOnly, lexicalNames } from "../../src/compiler/declarations.js";
+import {
+  descendants,
+  hoistedNames,
+  importedBy,
+  isTypeOnly,
+  lexicalNames,
+} from "../../src/compiler/declarations.js";
 import { parseLoosely } from "../../src/compiler/parse.js";
 import type { LiveModule } from "../flow/state.js";
 
@@ -83,21 +89,9 @@ export function declaredBy(statement: ts.Statement): string[] {
   return name && ts.isIdentifier(name) ? [name.text] : [];
 }
 
-export function importsOf({ importClause, moduleSpecifier }: ts.ImportDeclaration): [string, ImportedName][] {
-  const specifier = (moduleSpecifier as ts.StringLiteral).text;
-  const { name, namedBindings: named } = importClause ?? {};
-  const pairs: [string, string][] = name ? [[name.text, "default"]] : [];
-  if (named && ts.isNamespaceImport(named)) pairs.push([named.name.text, "*"]);
-  else
-    for (const each of named?.elements ?? [])
-      pairs.push([each.name.text, (each.propertyName ?? each.name).text]);
-  return pairs.map(([local, imported]) => [local, { specifier, imported }]);
-}
-
-export function descendants(root: ts.Node, found: ts.Node[] = []): ts.Node[] {
-  found.push(root);
-  ts.forEachChild(root, (child) => void descendants(child, found));
-  return found;
+export function importsOf(statement: ts.ImportDeclaration): [string, ImportedName][] {
+  const specifier = (statement.moduleSpecifier as ts.StringLiteral).text;
+  return importedBy(statement).map(({ local, imported }) => [local, { specifier, imported }]);
 }
 
 const locals = new WeakMap<ts.Node, Set<string>>();

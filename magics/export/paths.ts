@@ -1,9 +1,9 @@
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import ts from "typescript";
+import { statOf } from "../../src/base/paths.js";
+import { descendants } from "../../src/compiler/declarations.js";
 import { findFile, isLocal } from "../../src/compiler/files.js";
 import { parseLoosely } from "../../src/compiler/parse.js";
-import { statOf } from "./disk.js";
-import { descendants } from "./origin.js";
 
 /** How a file in `directory` names `path` in an import. */
 export function specifierFor(path: string, directory: string): string {

@@ -1,4 +1,5 @@
 // Gives every name of a file its spelling, and writes the file with its imports.
+import { groupBy } from "../../src/base/collections.js";
 import { keyText, mentionsIn, type Mention, type Name, type Piece } from "./code.js";
 
 export interface FilePlan {
@@ -61,12 +62,11 @@ export function printFiles(plans: readonly FilePlan[]): Printed[] {
   });
 }
 
-function mentionsByName({ pieces }: FilePlan): Map<Name, Mention[]> {
-  const byName = new Map<Name, Mention[]>();
-  for (const mention of pieces.flatMap(({ code }) => mentionsIn(code)))
-    if (!byName.get(mention.name)?.push(mention)) byName.set(mention.name, [mention]);
-  return byName;
-}
+const mentionsByName = ({ pieces }: FilePlan): Map<Name, Mention[]> =>
+  groupBy(
+    pieces.flatMap(({ code }) => mentionsIn(code)),
+    ({ name }) => name,
+  );
 
 function spell(
   mentions: ReadonlyMap<Name, readonly Mention[]>,

@@ -1,9 +1,10 @@
 // Changes to a file's text on its way into a cell.
 import ts from "typescript";
+import { descendants } from "../../src/compiler/declarations.js";
 import { Edits } from "../../src/compiler/edits.js";
 import { parseLoosely } from "../../src/compiler/parse.js";
 import { isStep } from "./linker.js";
-import { declaringIdentifiers, descendants, Origin, shorthandKey } from "./origin.js";
+import { declaringIdentifiers, Origin, shorthandKey } from "./origin.js";
 import { isSpecifier, rebased } from "./paths.js";
 
 /** `const f = decorate(() => …, m)` is a node in a file. In a cell it has to be `const f = () => …; decorate(f, m)`. */

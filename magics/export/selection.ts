@@ -1,4 +1,5 @@
 // Which functions of the live modules are exported, and under which keys. Afterwards none shadows another.
+import { groupBy } from "../../src/base/collections.js";
 import { definitionsOf, type Definition } from "../../src/graph/definitions.js";
 import { namespacesOf, Ownership } from "../../src/graph/ownership.js";
 import { eager, type Code, type Name, type Piece } from "./code.js";
@@ -24,11 +25,10 @@ export function selectFunctions(declarations: Declarations, origins: readonly Or
     true,
   );
   const live = new Set(ownership.live);
-  const rivals = new Map<string, { definition: Definition; place: number }[]>();
-  yielded.forEach(({ definitions }, place) => {
-    for (const definition of definitions)
-      rivals.set(definition.name, [...(rivals.get(definition.name) ?? []), { definition, place }]);
-  });
+  const placed = yielded.flatMap(({ definitions }, place) =>
+    definitions.map((definition) => ({ definition, place })),
+  );
+  const rivals = groupBy(placed, ({ definition }) => definition.name);
   const leaveOut = leavingOut(declarations);
   const conditions = new Map(
     origins.flatMap((origin) => functions.of(origin)).map((written) => [written.fn, conditionsOf(written)]),

@@ -1,11 +1,10 @@
 // The parameters that cells left without a type, and the types that the flow suggests for them.
 import ts from "typescript";
-import { definedFunctions } from "../../src/compiler/declarations.js";
+import { definedFunctions, descendants } from "../../src/compiler/declarations.js";
 import type { FlowNode } from "../../src/graph/node.js";
 import type { FlowView } from "../session/view.js";
 import type { Written } from "./functions.js";
 import { typeOfValue } from "./literal.js";
-import { descendants } from "./origin.js";
 import type { Plan } from "./plan.js";
 import type { Printed } from "./print.js";
 

@@ -1,8 +1,9 @@
 // A file as one module cell that gives the same values. Front ends take only one new cell at a time.
 import { basename, dirname, extname } from "node:path";
 import ts from "typescript";
+import { getOrInsert } from "../../src/base/collections.js";
 import { CellflowError } from "../../src/base/errors.js";
-import { definedFunctions, modifiersOf } from "../../src/compiler/declarations.js";
+import { definedFunctions, descendants, modifiersOf } from "../../src/compiler/declarations.js";
 import { readSource } from "../../src/compiler/files.js";
 import { parse, refusingDeepNesting } from "../../src/compiler/parse.js";
 import * as modifiers from "../../src/modifiers/index.js";
@@ -11,7 +12,7 @@ import { findModule } from "../flow/state.js";
 import type { Evaluator } from "../scope/evaluator.js";
 import type { FlowView } from "../session/view.js";
 import { argumentsOf, subjectOf } from "./functions.js";
-import { descendants, importsOf, localsIn, Origin } from "./origin.js";
+import { importsOf, localsIn, Origin } from "./origin.js";
 import { specifierFor } from "./paths.js";
 import { isNeedless, renamed, withFunctionsBare, withImportsFrom } from "./rewrites.js";
 import { isOfFolder, withoutStamp } from "./stamp.js";
@@ -36,10 +37,7 @@ export function wasBroughtIn(view: FlowView, path: string, module: string): bool
 
 export function cellFromFile(view: FlowView, path: string): string {
   const cell = refusingDeepNesting(path, () => convert(view, path));
-  broughtIn.set(
-    view.evaluator,
-    (broughtIn.get(view.evaluator) ?? new Map<string, string>()).set(path, readSource(path)),
-  );
+  getOrInsert(broughtIn, view.evaluator, () => new Map()).set(path, readSource(path));
   return cell;
 }
 

@@ -1,6 +1,7 @@
 // What plain cells declared. A declaration is exported as it was written only if running it again, apart from
 // the notebook, gives the value that the variable has now.
 import ts from "typescript";
+import { getOrInsert } from "../../src/base/collections.js";
 import { isTypeOnly, onlyDefines } from "../../src/compiler/declarations.js";
 import { isWritten } from "../../src/compiler/tokens.js";
 import { isLazyFrame } from "../../src/polars/kinds.js";
@@ -32,8 +33,7 @@ export class PlainVariables {
     const { plainCells } = this.view.session;
     return plainCells.flatMap((cell, index) => {
       if (!cell.source.includes(name)) return [];
-      if (!parsed.has(cell)) parsed.set(cell, new Origin(cell.source, cell.label, index));
-      return parsed.get(cell)!;
+      return getOrInsert(parsed, cell, () => new Origin(cell.source, cell.label, index));
     });
   }
 

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { CellflowError } from "../../src/base/errors.js";
+import { moduleNameIn } from "../../src/compiler/files.js";
 import { polarsExports } from "../../src/polars/load.js";
 import { compileFor, loadCompiler } from "../../src/compiler/lazy-compile.js";
 import { ModuleLoader } from "../../src/compiler/loader.js";
@@ -106,7 +107,7 @@ export class Evaluator {
   }
 
   private notebookModule(specifier: string): Imported | undefined {
-    const name = /^\.\/([^/]+?)(\.[jt]s)?$/.exec(specifier)?.[1];
+    const name = moduleNameIn(specifier);
     if (name === undefined || !this.scope.flow.namespace(name)) return undefined;
     const exports = () => {
       const namespace = this.scope.flow.namespace(name);

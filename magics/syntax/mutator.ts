@@ -2,7 +2,7 @@
 import ts from "typescript";
 import { CellflowError } from "../../src/base/errors.js";
 import { analyse } from "../../src/compiler/analyse.js";
-import { hoistedNames, lexicalNames } from "../../src/compiler/declarations.js";
+import { hoistedNames, importedBy, lexicalNames } from "../../src/compiler/declarations.js";
 import { Edits } from "../../src/compiler/edits.js";
 import {
   errorAt,
@@ -38,7 +38,7 @@ export function mutatorSource({ body, line, label, name, targets, isDependency }
   const imports = file.statements.filter(ts.isImportDeclaration);
   const declared = new Set([
     ...file.statements.flatMap((statement) => [...lexicalNames(statement), ...hoistedNames(statement)]),
-    ...imports.flatMap(importedNames),
+    ...imports.flatMap(importedBy).map(({ local }) => local),
   ]);
   const { references } = refusingDeepNesting(label, () => analyse(file));
   const used = [...new Set(references.map(({ node }) => node.text))].filter((each) => !declared.has(each));
@@ -86,12 +86,6 @@ function asObjectIfItIsOne(body: string): string {
 /** `return` on the line of a statement that lacks its semicolon would not parse. */
 function needsSemicolon(file: ts.SourceFile, last: ts.Statement): boolean {
   return file.statements[0] !== last && !/[;\n]/.test(file.text.slice(last.pos - 1, last.getStart()));
-}
-
-function importedNames({ importClause }: ts.ImportDeclaration): string[] {
-  const bindings = importClause?.namedBindings;
-  const named = !bindings ? [] : ts.isNamespaceImport(bindings) ? [bindings] : bindings.elements;
-  return [importClause, ...named].flatMap((each) => each?.name?.text ?? []);
 }
 
 function awaits(node: ts.Node): boolean {

@@ -66,6 +66,28 @@ export function hoistedNames(node: ts.Node, names: string[] = []): string[] {
   return names;
 }
 
+/** The names that an import declares, types included. `imported` is `*` for a namespace. */
+export function importedBy({ importClause }: ts.ImportDeclaration) {
+  const { name, namedBindings: named, phaseModifier } = importClause ?? {};
+  const entry = (local: ts.Identifier, imported: string, isType = false) => ({
+    local: local.text,
+    imported,
+    isType: isType || phaseModifier === ts.SyntaxKind.TypeKeyword,
+  });
+  const names = name ? [entry(name, "default")] : [];
+  if (named && ts.isNamespaceImport(named)) return [...names, entry(named.name, "*")];
+  for (const each of named?.elements ?? [])
+    names.push(entry(each.name, (each.propertyName ?? each.name).text, each.isTypeOnly));
+  return names;
+}
+
+/** `root` and every node under it, in source order. */
+export function descendants(root: ts.Node, found: ts.Node[] = []): ts.Node[] {
+  found.push(root);
+  ts.forEachChild(root, (child) => void descendants(child, found));
+  return found;
+}
+
 export type FunctionSyntax = ts.FunctionDeclaration | ts.FunctionExpression | ts.ArrowFunction;
 
 export function unwrapped(expression: ts.Expression): ts.Expression {

@@ -2,6 +2,7 @@
 // decorators, `using`) is rewritten here by the real compiler, one statement at a time, on the same lines.
 import { decode } from "@jridgewell/sourcemap-codec";
 import ts from "typescript";
+import { descendants } from "./declarations.js";
 import { Edits } from "./edits.js";
 import { parseLoosely } from "./parse.js";
 
@@ -69,12 +70,7 @@ function transpile(source: string): string {
 }
 
 function multilineLiterals(code: string): ts.Node[] {
-  const found: ts.Node[] = [];
-  const visit = (node: ts.Node): void => {
-    if ((ts.isTemplateLiteralToken(node) || ts.isStringLiteral(node)) && node.getText().includes("\n"))
-      found.push(node);
-    ts.forEachChild(node, visit);
-  };
-  visit(parseLoosely(code));
-  return found;
+  return descendants(parseLoosely(code)).filter(
+    (node) => (ts.isTemplateLiteralToken(node) || ts.isStringLiteral(node)) && node.getText().includes("\n"),
+  );
 }

@@ -1,6 +1,13 @@
 // Takes `import` and `export` out of the code, which then runs as the body of a function.
 import ts from "typescript";
-import { hasModifier, hoistedNames, isTypeOnly, lexicalNames, modifiersOf } from "./declarations.js";
+import {
+  hasModifier,
+  hoistedNames,
+  importedBy,
+  isTypeOnly,
+  lexicalNames,
+  modifiersOf,
+} from "./declarations.js";
 import type { Edits } from "./edits.js";
 import { errorAt, locationAt } from "./parse.js";
 import { RUNTIME, type Import, type Program } from "./program.js";
@@ -31,7 +38,7 @@ export function removeModuleSyntax(file: ts.SourceFile, edits: Edits): ModuleSyn
   for (const statement of file.statements) {
     if (ts.isImportDeclaration(statement)) {
       edits.replace(statement.getStart(), statement.end, ";");
-      const names = importedNames(statement.importClause);
+      const names = importedBy(statement).filter(({ isType }) => !isType);
       if (!statement.importClause || names.length > 0) addImport(statement.moduleSpecifier, names);
     } else if (ts.isExportDeclaration(statement)) {
       edits.replace(statement.getStart(), statement.end, ";");
@@ -67,19 +74,6 @@ function removeExportKeyword(statement: ts.Statement, edits: Edits): ModuleSynta
   if (isAnonymous) edits.insert(statement.end, ";");
   if (isDefault) return [{ exported: "default", local: names[0] ?? DEFAULT_EXPORT }];
   return names.map((name) => ({ exported: name, local: name }));
-}
-
-function importedNames(clause: ts.ImportClause | undefined): { local: string; imported: string }[] {
-  if (!clause || clause.phaseModifier === ts.SyntaxKind.TypeKeyword) return [];
-  const names = clause.name ? [{ local: clause.name.text, imported: "default" }] : [];
-  const bindings = clause.namedBindings;
-  if (!bindings) return names;
-  if (ts.isNamespaceImport(bindings)) return [...names, { local: bindings.name.text, imported: "*" }];
-  const values = bindings.elements.filter((element) => !element.isTypeOnly);
-  return [
-    ...names,
-    ...values.map(({ name, propertyName }) => ({ local: name.text, imported: (propertyName ?? name).text })),
-  ];
 }
 
 function exportedNames(clause: ts.NamedExportBindings): { exported: string; from: string }[] {

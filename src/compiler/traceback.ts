@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { inspect, types } from "node:util";
 import { CellflowError, describeLocation, NodeError, type Location } from "../base/errors.js";
+import { isOwnFile } from "../base/paths.js";
 import { polarsHint } from "../polars/hints.js";
 import { defaultLoader } from "./loader.js";
 import { RUNTIME, SCOPE } from "./program.js";
@@ -10,8 +11,6 @@ const MAX_FRAMES = 12;
 const MAX_CAUSES = 4;
 const MAX_QUOTED = 200;
 const FRAME = /^\s+at (?:async )?(?:(.+?) \()?(.+?):(\d+):\d+\)?$/;
-const OUR_ROOT = fileURLToPath(new URL("../../", import.meta.url));
-const OUR_FILE = /^(src|magics|kernel|cli)[\\/]/;
 const COMPILED_NAME = new RegExp(`\\(0 ?, ${SCOPE}\\.([^)]+)\\)|${SCOPE}\\.|${RUNTIME}\\.modifiers\\.`, "g");
 
 export interface ErrorDescription {
@@ -88,8 +87,9 @@ function framesOf(error: unknown, sources: SourceTexts): Frame[] {
 }
 
 function isUsersFile(file: string): boolean {
-  const isOurs = file.startsWith(OUR_ROOT) && OUR_FILE.test(file.slice(OUR_ROOT.length));
-  return !isOurs && !file.startsWith("node:") && !file.includes("node_modules") && /[\\/]/.test(file);
+  return (
+    !isOwnFile(file) && !file.startsWith("node:") && !file.includes("node_modules") && /[\\/]/.test(file)
+  );
 }
 
 function describeFrame(frame: Frame, sources: SourceTexts): string[] {

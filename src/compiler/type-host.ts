@@ -3,11 +3,12 @@
 import { statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import ts from "typescript";
+import { OWN_ROOT } from "../base/paths.js";
 
 export const withSlashes = (path: string): string => path.replaceAll("\\", "/");
 
 const OWN_FILE = withSlashes(fileURLToPath(import.meta.url));
-const OUR_CODE = withSlashes(fileURLToPath(new URL("../../", import.meta.url)));
+const OUR_CODE = withSlashes(OWN_ROOT);
 /** As when they run, these come from cellflow's own folder, whatever the user's holds. */
 const OWN_PACKAGE = /^(cellflow|nodejs-polars)(\/|$)/;
 /** Only cellflow's internals name these, and their types are large. */

@@ -1,4 +1,5 @@
 import { inspect } from "node:util";
+import { getOrInsert } from "../base/collections.js";
 import { describeLocation, throwProblems } from "../base/errors.js";
 import type { GraphAdapter } from "../runtime/adapter.js";
 import type { RunRequest } from "../runtime/execute.js";
@@ -90,10 +91,8 @@ function declarationsOf(graph: Graph): Declarations {
   for (const node of graph.nodes.values()) {
     for (const { name, type, collects } of node.dependencies) {
       if (type === undefined || collects || graph.nodes.has(name)) continue;
-      const byType = declarations.get(name) ?? new Map<string, FlowNode[]>();
-      declarations.set(name, byType);
-      if (byType.has(type)) byType.get(type)?.push(node);
-      else byType.set(type, [node]);
+      const byType = getOrInsert(declarations, name, () => new Map());
+      getOrInsert(byType, type, () => []).push(node);
     }
   }
   declarationsByGraph.set(graph, declarations);

@@ -1,4 +1,5 @@
 // Reads the simple part of TypeScript's type syntax from an annotation's text. What it cannot read, it lets pass.
+import { getOrInsert } from "../base/collections.js";
 import { isDataFrame, isExpr, isLazyFrame, isSeries } from "../polars/kinds.js";
 
 const POLARS_TESTS = { Series: isSeries, DataFrame: isDataFrame, LazyDataFrame: isLazyFrame, Expr: isExpr };
@@ -77,11 +78,7 @@ function fits(wanted: Member, given: Member, itemsFit: (wanted: Union, given: Un
   }
 }
 
-function parse(type: string): Union {
-  let union = parsed.get(type);
-  if (!union) parsed.set(type, (union = parseUnion(type)));
-  return union;
-}
+const parse = (type: string): Union => getOrInsert(parsed, type, () => parseUnion(type));
 
 function parseUnion(text: string): Union {
   // Functions, conditional types, templates and comments bend the rules by which the rest is split.

@@ -1,3 +1,4 @@
+import { getOrInsert } from "../base/collections.js";
 import type { Graph } from "./graph.js";
 import type { FlowNode } from "./node.js";
 import { PatchedMap } from "./patched-map.js";
@@ -35,15 +36,10 @@ function grouping(keysOf: (node: FlowNode) => readonly string[]): (nodes: Nodes)
     });
     return new PatchedMap<readonly FlowNode[]>(before, new Map(changed));
   };
-  const groupsOf = (nodes: Nodes): Groups => {
-    let groups = known.get(nodes);
-    if (!groups)
-      known.set(
-        nodes,
-        (groups = nodes instanceof PatchedMap ? patch(nodes as PatchedMap<FlowNode>) : group(nodes.values())),
-      );
-    return groups;
-  };
+  const groupsOf = (nodes: Nodes): Groups =>
+    getOrInsert(known, nodes, () =>
+      nodes instanceof PatchedMap ? patch(nodes as PatchedMap<FlowNode>) : group(nodes.values()),
+    );
   return groupsOf;
 }
 

@@ -1,5 +1,6 @@
 // Finds the nodes that each mutator targets, and makes their functions' nodes again with the mutations in.
 import { isDeepStrictEqual } from "node:util";
+import { groupBy } from "../base/collections.js";
 import { CellflowError, didYouMean } from "../base/errors.js";
 import { unknownName } from "./protocol/arguments.js";
 import { misuseError } from "./protocol/decorate.js";
@@ -43,11 +44,7 @@ export function applyMutations(
         : found.map(({ target }) => ({ mutator, target, isInactive: true }) as Match);
     }),
   );
-  const matchesByOwner = new Map<Definition, Match[]>();
-  for (const match of matches) {
-    if (match.owner && !matchesByOwner.get(match.owner)?.push(match))
-      matchesByOwner.set(match.owner, [match]);
-  }
+  const matchesByOwner = groupBy(matches, ({ owner }) => owner ?? []);
 
   const mutated = new Map<Definition, readonly FlowNode[]>();
   const stepOf = new Map<Match, string | undefined>();

@@ -1,3 +1,4 @@
+import { groupBy } from "../base/collections.js";
 import { CellflowError, describeLocation } from "../base/errors.js";
 import type { AnyFunction } from "../modules/module.js";
 import type { Definition } from "./definitions.js";
@@ -74,17 +75,9 @@ export class Ownership {
 
   /** The definitions, included or not, of a function, of a name with or without its suffix, or of an output. */
   definitionsFor(key: string | AnyFunction): readonly Definition[] {
-    if (!this.functions) {
-      this.functions = new Map();
-      for (const definition of this.sources.flat()) {
-        const { fn, name, functionName, outputs } = definition;
-        for (const each of new Set([fn, name, functionName, ...outputs])) {
-          const known = this.functions.get(each);
-          if (known) known.push(definition);
-          else this.functions.set(each, [definition]);
-        }
-      }
-    }
+    this.functions ??= groupBy(this.sources.flat(), ({ fn, name, functionName, outputs }) => [
+      ...new Set([fn, name, functionName, ...outputs]),
+    ]);
     return this.functions.get(key) ?? [];
   }
 }

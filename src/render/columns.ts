@@ -1,5 +1,6 @@
 // Frames, Series and arrays of records, seen alike as named columns.
 import type { DataFrame, DataType, Series } from "nodejs-polars";
+import { getOrInsert } from "../base/collections.js";
 import { isPlainObject } from "../base/plain-object.js";
 import { isSeries } from "../polars/kinds.js";
 import { polars } from "../polars/load.js";
@@ -19,7 +20,7 @@ export function columnsOf(data: DataFrame | Series): Columns {
   const found = new Map<string, Series>();
   // Looked up once, since every look-up on a frame lists all its columns.
   const getColumn = data.getColumn.bind(data);
-  const get = (name: string) => found.get(name) ?? found.set(name, getColumn(name)).get(name)!;
+  const get = (name: string) => getOrInsert(found, name, () => getColumn(name));
   return { names: columns, height, get };
 }
 

@@ -1,4 +1,5 @@
 import type { DataFrame, Expr, Series } from "nodejs-polars";
+import { getOrInsert } from "../base/collections.js";
 import { shortHash, uniqueName } from "../base/hash.js";
 import { compiledFrom } from "../modules/compiled.js";
 import { scannedFileStamps } from "../polars/readers.js";
@@ -17,11 +18,7 @@ const BYTES_PER_PART = 16;
 const names = new WeakMap<object, string>();
 
 /** A unique name for an object, stable for as long as the object lives. */
-function nameOf(thing: object): string {
-  let name = names.get(thing);
-  if (!name) names.set(thing, (name = uniqueName()));
-  return name;
-}
+const nameOf = (thing: object): string => getOrInsert(names, thing, uniqueName);
 
 function primitiveToken(value: unknown): string {
   switch (typeof value) {

@@ -7,7 +7,7 @@ interface Use {
   readonly name: string;
 }
 
-/** The fingerprint of some values, and of every helper and variable that the functions among them fingerprint. */
+/** The fingerprint of some values, and of every helper and variable that the functions among them reach. */
 export interface Fingerprint {
   readonly hash: string;
   /** The hash of each helper and variable by name, to tell the user which one changed. */

@@ -1,5 +1,7 @@
 // The types of a flow's functions, as the checker sees them.
 import ts from "typescript";
+import { getOrInsert, groupBy } from "../../../src/base/collections.js";
+import { descendants } from "../../../src/compiler/declarations.js";
 import { signatureFromSyntax } from "../../../src/compiler/source-signature.js";
 import type { AnyFunction } from "../../../src/modules/module.js";
 import { signatureOf } from "../../../src/modules/signature.js";
@@ -36,20 +38,20 @@ export class Signatures {
 
   /** Undefined where there is no source, as for a package's function. */
   of(fn: AnyFunction): TypedSignature | undefined {
-    if (!this.#known.has(fn)) {
+    return getOrInsert(this.#known, fn, () => {
       const syntax = this.#syntaxOf(fn);
-      this.#known.set(fn, syntax && this.#read(syntax, signatureOf(fn).destructured));
-    }
-    return this.#known.get(fn);
+      return syntax && this.#read(syntax, signatureOf(fn).destructured);
+    });
   }
 
   #syntaxOf(fn: AnyFunction): ts.FunctionLikeDeclaration | undefined {
     const path = this.#sources.of(fn)?.path;
     const file = path === undefined ? undefined : this.#program.getSourceFile(path);
     if (!file) return undefined;
-    if (!this.#functions.has(file)) this.#functions.set(file, functionsIn(file));
     const { name, location } = signatureOf(fn);
-    const found = this.#functions.get(file)!.get(`${name} ${location?.line}`);
+    const found = getOrInsert(this.#functions, file, () => functionsIn(file)).get(
+      `${name} ${location?.line}`,
+    );
     return found?.length === 1 ? found[0] : undefined;
   }
 
@@ -96,15 +98,10 @@ export class Signatures {
 }
 
 function functionsIn(file: ts.SourceFile): Map<string, ts.FunctionLikeDeclaration[]> {
-  const found = new Map<string, ts.FunctionLikeDeclaration[]>();
-  const visit = (node: ts.Node): void => {
-    if (ts.isFunctionLike(node) && "body" in node && node.body) {
-      const { name, location } = signatureFromSyntax(node);
-      const key = `${name} ${location?.line}`;
-      found.set(key, [...(found.get(key) ?? []), node]);
-    }
-    ts.forEachChild(node, visit);
-  };
-  visit(file);
-  return found;
+  const hasBody = (node: ts.Node): node is ts.FunctionLikeDeclaration =>
+    ts.isFunctionLike(node) && "body" in node && !!node.body;
+  return groupBy(descendants(file).filter(hasBody), (node) => {
+    const { name, location } = signatureFromSyntax(node);
+    return `${name} ${location?.line}`;
+  });
 }

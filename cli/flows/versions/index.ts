@@ -1,3 +1,4 @@
+import { groupBy } from "../../../src/base/collections.js";
 import { sha256 } from "../../../src/base/hash.js";
 import type { Graph } from "../../../src/graph/graph.js";
 import type { FlowNode } from "../../../src/graph/node.js";
@@ -73,10 +74,4 @@ export function versionsOf(flow: LoadedFlow, graph: Graph): Versions {
     }),
   );
   return { flow: sha256(JSON.stringify([[...nodes], [...inactive]])), nodes, inactive };
-}
-
-function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return groups;
 }

@@ -3,7 +3,7 @@
 import ts from "typescript";
 import { sha256 } from "../../../src/base/hash.js";
 import { compiledFrom } from "../../../src/modules/compiled.js";
-import { definedFunctions, hasModifier } from "../../../src/compiler/declarations.js";
+import { definedFunctions, hasModifier, importedBy } from "../../../src/compiler/declarations.js";
 import { locationAt } from "../../../src/compiler/parse.js";
 import type { Source, Sources } from "../sources.js";
 import { codeOf, type Read, type StatementCode } from "./statement-code.js";
@@ -197,10 +197,5 @@ export class Reach {
 }
 
 /** The export that the statement imports under the name `local`. */
-function importedAs(local: string, { importClause }: ts.ImportDeclaration): string | undefined {
-  const named = importClause?.namedBindings;
-  if (importClause?.name?.text === local) return "default";
-  if (!named || ts.isNamespaceImport(named)) return named?.name.text === local ? "*" : undefined;
-  const element = named.elements.find(({ name }) => name.text === local);
-  return (element?.propertyName ?? element?.name)?.text;
-}
+const importedAs = (name: string, statement: ts.ImportDeclaration): string | undefined =>
+  importedBy(statement).find(({ local }) => local === name)?.imported;

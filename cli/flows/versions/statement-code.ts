@@ -1,8 +1,15 @@
 // Top-level statements without their comments, layout and types, and what each takes from around it.
 import ts from "typescript";
+import { getOrInsert } from "../../../src/base/collections.js";
 import { sha256 } from "../../../src/base/hash.js";
 import { analyse } from "../../../src/compiler/analyse.js";
-import { hoistedNames, lexicalNames, onlyDefines, unwrapped } from "../../../src/compiler/declarations.js";
+import {
+  descendants,
+  hoistedNames,
+  lexicalNames,
+  onlyDefines,
+  unwrapped,
+} from "../../../src/compiler/declarations.js";
 import { isMutationTarget } from "../../../src/compiler/modifier-syntax.js";
 import { parseLoosely } from "../../../src/compiler/parse.js";
 import { isWritten } from "../../../src/compiler/tokens.js";
@@ -39,11 +46,8 @@ const IDLE = new Set<unknown>([
 const ONLY_LOOKS = /^(console|display|chart|decorate)\b/;
 const known = new WeakMap<ts.SourceFile, StatementCode[]>();
 
-export function codeOf(file: ts.SourceFile): StatementCode[] {
-  let statements = known.get(file);
-  if (!statements) known.set(file, (statements = file.statements.map(statementCode)));
-  return statements;
-}
+export const codeOf = (file: ts.SourceFile): StatementCode[] =>
+  getOrInsert(known, file, () => file.statements.map(statementCode));
 
 function statementCode(syntax: ts.Statement): StatementCode {
   const alone = parseLoosely(syntax.getText(), syntax.getSourceFile().fileName);
@@ -53,13 +57,10 @@ function statementCode(syntax: ts.Statement): StatementCode {
   const names = (some: readonly ts.Identifier[]) => some.map(({ text }) => text);
   const calls = (callee: RegExp) =>
     nodes.flatMap(({ parent, text }) => (callee.test(text) && ts.isCallExpression(parent) ? parent : []));
-  const loads: string[] = [];
-  const visit = (node: ts.Node): void => {
-    const isLoad = ts.isCallExpression(node) && /^(import|require)$/.test(node.expression.getText());
-    if (isLoad) loads.push(...node.arguments.filter(ts.isStringLiteralLike).map(({ text }) => text));
-    ts.forEachChild(node, visit);
-  };
-  visit(alone);
+  const loads = descendants(alone)
+    .filter(ts.isCallExpression)
+    .filter(({ expression }) => /^(import|require)$/.test(expression.getText()))
+    .flatMap((call) => call.arguments.filter(ts.isStringLiteralLike).map(({ text }) => text));
   const declares = [...lexicalNames(syntax), ...hoistedNames(syntax)];
   const decorated = calls(/^decorate$/).flatMap(({ arguments: [target] }) => {
     const named = nodes.find((node) => node === target);

@@ -1,4 +1,5 @@
 // Ray and Dask: each node is a task of the engine.
+import { getOrInsert } from "../../base/collections.js";
 import { RemoteValue, wrappedAdapters, type GraphAdapter } from "../../runtime/adapter.js";
 import { Bridge } from "../bridge.js";
 import type { StartEngine } from "../engine.js";
@@ -49,8 +50,7 @@ const KEPT_BUNDLES = 8;
 
 /** The bridge keeps the latest few bundles, so that one is sent once per version. */
 export function sendBundle(bridge: Bridge, bundle: Bundle): void {
-  const sent = sentBundles.get(bridge) ?? new Set<string>();
-  sentBundles.set(bridge, sent);
+  const sent = getOrInsert(sentBundles, bridge, () => new Set());
   if (!sent.has(bundle.id)) bridge.send({ op: "bundle", name: bundle.id }, [bundle.bytes]);
   sent.delete(bundle.id);
   sent.add(bundle.id);

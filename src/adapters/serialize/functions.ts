@@ -1,6 +1,8 @@
 // A function is serialized as its source and the current values of the variables that it uses.
 import { types } from "node:util";
+import { getOrInsert } from "../../base/collections.js";
 import { uniqueName } from "../../base/hash.js";
+import { isOwnFile } from "../../base/paths.js";
 import { compiledFrom, type Binding } from "../../modules/compiled.js";
 import { MODULE_OF } from "../../modules/define.js";
 import { isBuiltIn, lookupGlobal } from "../../compiler/globals.js";
@@ -16,7 +18,7 @@ import {
   type TopLevel,
   type Trail,
 } from "./parts.js";
-import { importOf, isOwnFile, referenceTo } from "./references.js";
+import { importOf, referenceTo } from "./references.js";
 import { codeOf, initializerOf, type Code, type Need } from "./syntax.js";
 
 type Fields = Record<string, unknown>;
@@ -39,8 +41,7 @@ const constantClosures = new WeakMap<object, Closure>();
 function codeOfFunction(fn: object): Code | undefined {
   const text = Function.prototype.toString.call(fn).replace(MARKERS, "");
   if (codes.size > MAX_CODES) codes.clear();
-  if (!codes.has(text)) codes.set(text, codeOf(text));
-  return codes.get(text);
+  return getOrInsert(codes, text, () => codeOf(text));
 }
 
 const instanceOf = (fn: object) => compiledFrom(fn)?.script as Instance | undefined;
@@ -130,10 +131,8 @@ export class FunctionPacker {
   }
 
   private topOf(key: unknown, file: string): TopLevel {
-    let top = this.tops.get(key);
-    if (!top)
-      this.tops.set(key, (top = { file: this.packer.isForFingerprint ? "" : file, variables: new Map() }));
-    return top;
+    const place = this.packer.isForFingerprint ? "" : file;
+    return getOrInsert(this.tops, key, () => ({ file: place, variables: new Map() }));
   }
 
   private addRuntime({ top }: CodePart, runtime: unknown): void {
@@ -151,8 +150,7 @@ export class FunctionPacker {
     const { variables } = part.top;
     part.shared.push(name);
     if (name === SCOPE) {
-      const scope = (variables.get(SCOPE) ?? {}) as Record<string, Slot>;
-      variables.set(SCOPE, scope);
+      const scope = getOrInsert(variables, SCOPE, () => ({})) as Record<string, Slot>;
       const tested = [...part.source.matchAll(/ƒrun\.orUndefined\("(.+?)"\)/g)].map((match) => match[1]!);
       for (const member of [...(need.members ?? []), ...tested]) {
         const memberNeed = { members: membersOf(part.source, member), isAssigned: false };
@@ -167,8 +165,7 @@ export class FunctionPacker {
   /** Functions from different cells share one slot for a plain cell's variable. */
   private slotOf(binding: Binding | undefined): Slot {
     if (binding?.kind !== "variable") return {};
-    if (!this.slots.has(binding.slot)) this.slots.set(binding.slot, {});
-    return this.slots.get(binding.slot) as Slot;
+    return getOrInsert(this.slots, binding.slot, () => ({}));
   }
 
   private outsideValue(
@@ -209,8 +206,7 @@ export class FunctionPacker {
   /** Each closure gets its own copy of a captured variable, so refuse one that is shared and assigned. */
   private noteCapture({ scriptId, line, column }: Closure, name: string, need: Need, trail: Trail): void {
     const key = `${scriptId} ${name}`;
-    const capture = this.captures.get(key) ?? { places: new Set(), isAssigned: false };
-    this.captures.set(key, capture);
+    const capture = getOrInsert(this.captures, key, () => ({ places: new Set<string>(), isAssigned: false }));
     capture.places.add(`${line}:${column}`);
     capture.isAssigned ||= need.isAssigned;
     if (capture.isAssigned && capture.places.size > 1)

@@ -5,6 +5,7 @@ import { types } from "node:util";
 import { serialize } from "node:v8";
 import type { Expr } from "nodejs-polars";
 import { sha256 } from "../../base/hash.js";
+import { isOwnFile } from "../../base/paths.js";
 import { encodeValue } from "../../values/codec.js";
 import { fileStamp } from "../../tracking/file-reads.js";
 import { shapeOf } from "../../values/shape.js";
@@ -26,7 +27,6 @@ import {
   indexLibrary,
   indexLoadedModules,
   isLibraryFile,
-  isOwnFile,
   referenceTo,
 } from "./references.js";
 import { initializerOf } from "./syntax.js";

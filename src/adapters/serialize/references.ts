@@ -5,12 +5,12 @@ import { join, relative, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { types } from "node:util";
 import { CellflowError } from "../../base/errors.js";
+import { isOwnFile, OWN_ROOT } from "../../base/paths.js";
 import { polarsExports } from "../../polars/load.js";
 import { isBuiltIn } from "../../compiler/globals.js";
 import { importPackage } from "../../compiler/packages.js";
 import type { Reference } from "./parts.js";
 
-const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 const OWN = "cellflow:";
 const PACKAGES = `${sep}node_modules${sep}`;
 const POLARS = "nodejs-polars";
@@ -20,9 +20,6 @@ const LAZY_GLOBALS = ["process", "Buffer", "performance", "crypto", "fetch"];
 const require = createRequire(import.meta.url);
 const known = new WeakMap<object, Reference>();
 const indexed = new Set<string>();
-
-export const isOwnFile = (file: string): boolean =>
-  file.startsWith(ROOT) && /^(src|magics|kernel|cli)[\\/]/.test(file.slice(ROOT.length));
 
 export const isLibraryFile = (file: string): boolean =>
   file.startsWith("node:") || (file.includes(PACKAGES) && !isOwnFile(file));
@@ -94,13 +91,13 @@ export function importOf(id: string): Reference | undefined {
 /** Takes note of what `file` exports. It has been loaded already, so this runs none of its code. */
 export async function indexExportsOf(file: string): Promise<void> {
   if (indexed.has(file) || !existsSync(file)) return;
-  const module = isOwnFile(file) ? OWN + relative(ROOT, file) : file;
+  const module = isOwnFile(file) ? OWN + relative(OWN_ROOT, file) : file;
   index({ module, path: [] }, await import(pathToFileURL(file).href), isOwnFile(file) ? 1 : 2);
   indexed.add(file);
 }
 
 export async function indexLibrary(): Promise<void> {
-  await indexExportsOf(join(ROOT, "src/index.js"));
+  await indexExportsOf(join(OWN_ROOT, "src/index.js"));
 }
 
 /** On another machine a package may be in the worker's folder, or beside cellflow. */
@@ -109,8 +106,8 @@ function locate(file: string): string {
   const places = [
     file,
     join(process.cwd(), within),
-    join(ROOT, "..", within),
-    join(ROOT, "../../..", within),
+    join(OWN_ROOT, "..", within),
+    join(OWN_ROOT, "../../..", within),
   ];
   const found = places.find((place) => existsSync(place));
   if (found) return found;
@@ -122,13 +119,13 @@ async function load({ module, loader }: Reference): Promise<unknown> {
   if (module === "globalThis") return globalThis;
   if (module === POLARS) return polarsExports();
   const file = module.startsWith(OWN)
-    ? join(ROOT, module.slice(OWN.length))
+    ? join(OWN_ROOT, module.slice(OWN.length))
     : isNodes(module)
       ? module
       : locate(module);
   if (loader === "require") return require(file);
   const url = isNodes(file) ? file : pathToFileURL(file).href;
-  return loader === "cell" ? (await importPackage(url, ROOT)).exports() : import(url);
+  return loader === "cell" ? (await importPackage(url, OWN_ROOT)).exports() : import(url);
 }
 
 export async function follow({ module, loader, path }: Reference): Promise<{ value: unknown }> {

@@ -1,4 +1,5 @@
 // Keeps a large drawing readable: first steps fold into their nodes, then modules or stages into single boxes.
+import { getOrInsert } from "../../base/collections.js";
 import { counted, grouped, listed, shorten } from "../text.js";
 import type { Box, Edge, Scene } from "./scene.js";
 
@@ -159,7 +160,7 @@ export function depthsOf({ boxes, edges }: Pick<Scene, "boxes" | "edges">): Map<
 
 function targetsOf(edges: readonly Edge[]): Map<string, Set<string>> {
   const targets = new Map<string, Set<string>>();
-  for (const { from, to } of edges) (targets.get(from) ?? targets.set(from, new Set()).get(from)!).add(to);
+  for (const { from, to } of edges) getOrInsert(targets, from, () => new Set()).add(to);
   return targets;
 }
 

@@ -1,3 +1,4 @@
+import { getOrInsert } from "../../base/collections.js";
 import { providerOf, type Given, type PlanRequest, type Step } from "../plan.js";
 import type { Graph } from "../../graph/graph.js";
 import { valuesNotIn } from "../../graph/patched-map.js";
@@ -131,9 +132,7 @@ export class VerifiedNodes {
   }
 
   private numberOf(script: Script): number {
-    let number = this.scriptNumbers.get(script);
-    if (number === undefined) this.scriptNumbers.set(script, (number = this.scriptCount++));
-    return number;
+    return getOrInsert(this.scriptNumbers, script, () => this.scriptCount++);
   }
 
   /** Adds to `names` what lies downstream of them. */
