@@ -9,8 +9,21 @@ const FOLDER = join(import.meta.dirname, "../notebooks");
 const codeCells = (path) =>
   JSON.parse(readFileSync(path, "utf8")).cells.filter((cell) => cell.cell_type === "code");
 
+/** The text that each cell shows, without what depends on timing: durations, the widths that they set, and progress bars. */
+const shownIn = (path) =>
+  codeCells(path).map(({ outputs }) =>
+    outputs
+      .flatMap(({ text, data, ename, evalue }) =>
+        [text ?? data?.["text/plain"] ?? `${ename}: ${evalue}`, "\n"].flat(),
+      )
+      .join("")
+      .replace(/(\d+ min )?<?[\d.]+ m?s\b/g, "TIME")
+      .replace(/[\s─]+/g, " ")
+      .trim(),
+  );
+
 test.each(readdirSync(FOLDER).filter((name) => name.endsWith(".ipynb")))(
-  "%s runs, and its saved outputs are whole",
+  "%s runs, and shows what its saved outputs show",
   { timeout: 180_000 },
   async (name) => {
     const output = join(temporaryFolder(), name);
@@ -22,6 +35,7 @@ test.each(readdirSync(FOLDER).filter((name) => name.endsWith(".ipynb")))(
     expect(codeCells(join(FOLDER, name)).map((cell) => cell.execution_count)).toEqual(
       codeCells(output).map((cell) => cell.execution_count),
     );
+    expect(shownIn(output)).toEqual(shownIn(join(FOLDER, name)));
     expect(readFileSync(join(FOLDER, name), "utf8")).not.toMatch(/[ ("]\/(work|home|root|tmp|Users)\//);
   },
 );
