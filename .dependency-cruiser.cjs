@@ -22,14 +22,14 @@ const LAYERS = {
     "flow",
     "syntax",
     "session",
-    "export",
+    ["page", "export"],
     "commands",
     "table",
     ["completion", "run-cell"],
     "notebook",
     ["index", "tslab"],
   ],
-  "kernel/": [["kernelspec", "protocol"], "host", ["types", "server", "client"], "runner", "main"],
+  "kernel/": [["kernelspec", "protocol"], "host", ["comms", "types", "server", "client"], "runner", "main"],
 };
 
 /** The one import that points up: a loaded file that imports "cellflow" has to get this very copy of it. */

@@ -16,6 +16,7 @@ import { moduleToCell } from "./commands/module-to-cell.js";
 import { mutate } from "./commands/mutate.js";
 import { mutations } from "./commands/mutations.js";
 import { npm } from "./commands/npm.js";
+import { order, reactive, stale } from "./commands/page.js";
 import { printModule } from "./commands/print-module.js";
 import { recompute } from "./commands/recompute.js";
 import { setDict } from "./commands/set-dict.js";
@@ -27,8 +28,9 @@ import { typecheck } from "./commands/typecheck.js";
 import { vegalite } from "./commands/vegalite.js";
 import { watch } from "./commands/watch.js";
 import { why } from "./commands/why.js";
-import { parseCell, type Segment } from "./syntax/cell.js";
-import { spelled } from "./syntax/magic-spec.js";
+import { parseArguments } from "./syntax/arguments.js";
+import { parseCell, type MagicLine, type Segment } from "./syntax/cell.js";
+import { spelled, type Footprint } from "./syntax/magic-spec.js";
 
 const lsmagic: Magic = {
   kind: "line",
@@ -56,6 +58,9 @@ export const MAGICS: readonly Magic[] = [
   flow,
   why,
   mutations,
+  stale,
+  order,
+  reactive,
   diff,
   sweep,
   disable,
@@ -101,3 +106,9 @@ export function requireMagic(kind: Magic["kind"], name: string): Magic {
 
 export const splitCell = (code: string, label: string): Promise<Segment[]> =>
   parseCell(code, label, (kind, name) => findMagic(kind, name) !== undefined);
+
+export function footprintOf({ kind, name, rest }: MagicLine): Footprint {
+  const magic = requireMagic(kind, name);
+  const call = parseArguments(magic, rest);
+  return magic.isReadOnly || call.flags.has("help") ? {} : (magic.footprint?.(call) ?? { isUnknown: true });
+}

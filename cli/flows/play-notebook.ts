@@ -1,4 +1,5 @@
 import { dirname, resolve } from "node:path";
+import { Comms } from "../../kernel/comms/comms.js";
 import {
   createDisplay,
   Evaluator,
@@ -81,6 +82,8 @@ function silentNotebook(directory: string): Notebook {
   };
   const display = createDisplay({ display: host.display, clear: () => {} });
   evaluator.provide("display", () => display);
+  const comms = new Comms(() => {});
+  evaluator.provide("comm", () => comms.api);
   evaluator.provide("prompt", () => () => {
     throw new CellflowError("prompt() needs a front end, and this notebook is run without one.");
   });

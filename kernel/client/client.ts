@@ -11,6 +11,7 @@ import { launchKernel, type LaunchedKernel, type LaunchOptions } from "./launch.
 export interface RequestOptions {
   readonly channel?: "shell" | "control";
   readonly metadata?: Content;
+  readonly buffers?: readonly Uint8Array[];
   /** Sees each message published for the request, as it arrives. */
   readonly onMessage?: (message: Message) => void;
   /** Answers the kernel's requests for input. Without it a cell is told that there can be none. */
@@ -121,9 +122,12 @@ export class KernelClient {
     return this.request("execute_request", content, options);
   }
 
-  /** Sends a message that has no reply, such as a comm's. */
-  notify(type: string, content: Content): void {
-    this.#queues.shell.send(this.#wire.encode(type, content).frames);
+  /** Sends a message that has no reply, such as a comm's. Resolves with what was published for it. */
+  notify(type: string, content: Content, options: RequestOptions = {}): Promise<readonly Message[]> {
+    return this.#exchange(type, content, options, false).then(
+      ({ messages }) => messages,
+      () => [],
+    );
   }
 
   /** Sees everything that the kernel publishes, until the returned function is called. */
@@ -160,10 +164,17 @@ export class KernelClient {
 
   #exchange(type: string, content: Content, options: RequestOptions, replyOnly: boolean): Promise<Response> {
     if (this.#death) return Promise.reject(this.#death);
-    const { id, frames } = this.#wire.encode(type, content, { metadata: options.metadata });
+    const { id, frames } = this.#wire.encode(type, content, options);
     this.#queues[options.channel ?? "shell"].send(frames);
     return new Promise((resolve, reject) => {
-      this.#exchanges.set(id, { options, messages: [], resolve, reject, replyOnly });
+      this.#exchanges.set(id, {
+        options,
+        messages: [],
+        resolve,
+        reject,
+        replyOnly,
+        reply: type.endsWith("_request") ? undefined : {},
+      });
     });
   }
 

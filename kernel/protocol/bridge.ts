@@ -1,5 +1,5 @@
 // What the kernel's two threads say to each other. The server (a worker) speaks Jupyter's protocol; the runner
-// (the main thread) runs cells. The server hands over one job at a time.
+// (the main thread) runs cells. The server hands over one job at a time, and comm messages at once.
 import type { MessagePort, Worker } from "node:worker_threads";
 import type { Content } from "./wire.js";
 
@@ -48,8 +48,31 @@ export interface QueryJob {
   readonly cursor: number | undefined;
 }
 
-export type Job = ExecuteJob | QueryJob;
-export type ToRunner = (Job | { readonly type: "interrupt" }) & { readonly id: number };
+export type CommMessageType = "comm_open" | "comm_msg" | "comm_close";
+
+/** A message of a comm, in either direction. */
+export interface CommEnvelope {
+  readonly type: "comm";
+  readonly msgType: CommMessageType;
+  readonly commId: string;
+  /** For `comm_open`. */
+  readonly target?: string;
+  /** As JSON text. */
+  readonly data: string;
+  readonly metadata: Content;
+  readonly buffers: readonly Uint8Array[];
+}
+
+/** `background`: the turn that the runner asked for, for work that nobody typed. */
+export type Job = ExecuteJob | QueryJob | { readonly type: "background" };
+
+/** `postpones`: it only ends background work to make way for a request. */
+export interface Interrupt {
+  readonly type: "interrupt";
+  readonly postpones: boolean;
+}
+
+export type ToRunner = (Job | CommEnvelope | Interrupt) & { readonly id: number };
 
 export interface Outcome {
   readonly reply: Content;
@@ -64,6 +87,7 @@ export type ToServer =
   | { readonly type: "publish"; readonly id: number; readonly msgType: string; readonly json: string }
   | { readonly type: "prompt"; readonly id: number; readonly prompt: string; readonly password: boolean }
   | { readonly type: "done"; readonly id: number; readonly outcome: Outcome }
-  | { readonly type: "sigint" };
+  | (CommEnvelope & { readonly id: number })
+  | { readonly type: "wantsTurn" | "sigint" };
 
 export type PromptAnswer = { readonly value: string } | { readonly interrupted: true };

@@ -1,4 +1,4 @@
-// Jupyter's wire format: routing frames, a delimiter, a signature, then four JSON frames.
+// Jupyter's wire format: routing frames, a delimiter, a signature, four JSON frames, then any binary buffers.
 import { createHmac, randomUUID, timingSafeEqual } from "node:crypto";
 import type { Connection } from "./connection.js";
 import type { Frames } from "./zeromq.js";
@@ -18,12 +18,14 @@ export interface Message {
   readonly parent: Partial<Header>;
   readonly metadata: Content;
   readonly content: Content;
+  readonly buffers: readonly Buffer[];
 }
 
 export interface Envelope {
   readonly route?: readonly (Buffer | string)[];
   readonly parent?: Partial<Header>;
   readonly metadata?: Content;
+  readonly buffers?: readonly Uint8Array[];
 }
 
 const DELIMITER = Buffer.from("<IDS|MSG>");
@@ -53,7 +55,7 @@ export class Wire {
 
   /** `content` may be JSON text already. */
   encode(type: string, content: Content | string, envelope: Envelope = {}): { id: string; frames: Frames } {
-    const { route = [], parent = {}, metadata = {} } = envelope;
+    const { route = [], parent = {}, metadata = {}, buffers = [] } = envelope;
     const header = {
       msg_id: `${this.#session}_${this.#sent++}`,
       msg_type: type,
@@ -65,7 +67,7 @@ export class Wire {
     const parts = [header, parent, metadata, content].map((part) =>
       Buffer.from(typeof part === "string" ? part : JSON.stringify(part)),
     );
-    return { id: header.msg_id, frames: [...route, DELIMITER, this.#sign(parts), ...parts] };
+    return { id: header.msg_id, frames: [...route, DELIMITER, this.#sign(parts), ...parts, ...buffers] };
   }
 
   /** Throws, with the reason, if the message is malformed, wrongly signed or replayed. */
@@ -86,6 +88,7 @@ export class Wire {
       parent: isRecord(parent) ? parent : {},
       metadata: isRecord(metadata) ? metadata : {},
       content,
+      buffers: frames.slice(start + 6),
     };
   }
 

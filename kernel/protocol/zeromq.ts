@@ -4,7 +4,7 @@ import type * as ZeroMQ from "zeromq";
 /** Required, because importing it would first scan its source for exports. */
 export const zmq = createRequire(import.meta.url)("zeromq") as typeof ZeroMQ;
 
-export type Frames = (Buffer | string)[];
+export type Frames = (Uint8Array | string)[];
 
 /** A socket takes one send at a time, so sends wait in line. */
 export class SendQueue {

@@ -33,7 +33,7 @@ export class CellOutput {
     if (text.length > room) this.#cut(`printed more than ${grouped(OUTPUT_LIMITS.characters)} characters`);
   }
 
-  display(bundle: MimeBundle | Promise<MimeBundle>, { id, update }: DisplayOptions = {}): void {
+  display(bundle: MimeBundle | Promise<MimeBundle>, { id, update, isLive }: DisplayOptions = {}): void {
     if (!update && this.#displays++ >= OUTPUT_LIMITS.displays) {
       if (this.#displays === OUTPUT_LIMITS.displays + 1) {
         this.#cut(`displayed more than ${grouped(OUTPUT_LIMITS.displays)} outputs`);
@@ -42,7 +42,11 @@ export class CellOutput {
     }
     const type = update && id !== undefined ? "update_display_data" : "display_data";
     const toMessage = (data: MimeBundle) =>
-      this.#published(type, { data, metadata: {}, transient: { display_id: id } });
+      this.#published(type, {
+        data,
+        metadata: isLive ? { cellflow: { id } } : {},
+        transient: { display_id: id },
+      });
     if (bundle instanceof Promise) this.#sendWhenReady(bundle.then(toMessage));
     else this.#send(toMessage(bundle));
   }

@@ -1,13 +1,25 @@
 // The main thread: runs the jobs that the server hands it.
+import { setTimeout } from "node:timers";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { createDisplay, Evaluator, Notebook, tslabModule, type Host } from "../../magics/index.js";
+import { createDisplay, Evaluator, Notebook, Postponed, tslabModule, type Host } from "../../magics/index.js";
 import { defaultLoader } from "../../src/compiler/loader.js";
 import { describeError } from "../../src/compiler/traceback.js";
 import { toBundle } from "../../src/render/value.js";
+import { Comms } from "../comms/comms.js";
+import { PageTarget } from "../comms/page-target.js";
 import { CellTracker } from "../host/cell-tracker.js";
 import { captureStreams, keepProcessAlive } from "../host/process-guard.js";
 import { installTerminationHook, KeyboardInterrupt } from "../host/termination.js";
-import type { ExecuteJob, Job, Outcome, ServerLink, ToRunner, ToServer } from "../protocol/bridge.js";
+import type {
+  CommEnvelope,
+  ExecuteJob,
+  Interrupt,
+  Job,
+  Outcome,
+  ServerLink,
+  ToRunner,
+  ToServer,
+} from "../protocol/bridge.js";
 import type { Content } from "../protocol/wire.js";
 import { TypedAssistant } from "../types/assistant.js";
 import { NotebookChecker } from "../types/checker.js";
@@ -25,6 +37,9 @@ interface RunningCell extends PromptingCell {
 /** `name?`, which asks for help as in IPython. */
 const HELP_REQUEST = /^([\p{ID_Continue}$.]+)\?\??$/u;
 
+/** Background work that had to make way for a request waits this long, in case more follow. */
+const RETRY_MS = 500;
+
 function failure(error: unknown): Content & { traceback: string[] } {
   const { name, message, traceback } = describeError(error);
   return { status: "error", ename: name, evalue: message, traceback };
@@ -35,7 +50,14 @@ class Runner {
   readonly #notebook: Notebook;
   readonly #checker: NotebookChecker;
   readonly #assistant: Assistant;
+  readonly #comms = new Comms((message) =>
+    this.#post({ ...message, id: this.#answered ?? this.#latestCellId }),
+  );
+  readonly #page: PageTarget;
   #running: RunningCell | undefined;
+  #latestCellId = 0;
+  /** The request that comm messages answer for now, if it is not the latest cell. */
+  #answered: number | undefined;
   #interrupts = new AbortController();
   #terminatedAt: KeyboardInterrupt | undefined;
 
@@ -59,6 +81,15 @@ class Runner {
     host.types = this.#checker = new NotebookChecker(view, () => cells.current);
     this.#assistant = new TypedAssistant(view, this.#checker);
 
+    evaluator.provide("comm", () => this.#comms.api);
+    this.#page = new PageTarget(this.#notebook, {
+      answering: (id, send) => this.#answering(id, () => send(this.#displayFor(id))),
+      wantTurn: () => this.#post({ type: "wantsTurn" }),
+    });
+    this.#comms.api.registerTarget("cellflow.page", (comm, { data }) =>
+      this.#page.accept(comm, data, () => this.#answered ?? 0),
+    );
+
     cells.followTimers();
     captureStreams((name, text) => cells.current?.print(name, text));
     keepProcessAlive((heading, error) => this.#reportUncaught(heading, error));
@@ -66,25 +97,60 @@ class Runner {
   }
 
   async handle(message: ToRunner): Promise<void> {
-    const outcome = message.type === "interrupt" ? await this.#interrupt() : await this.#run(message);
+    const outcome = await (message.type === "interrupt"
+      ? this.#interrupt(message)
+      : message.type === "comm"
+        ? this.#deliver(message)
+        : this.#run(message));
     if (outcome) this.#post({ type: "done", id: message.id, outcome });
   }
 
   readonly #post = (message: ToServer) => this.link.server.postMessage(message);
 
+  #answering<Result>(id: number, work: () => Result): Result {
+    const outer = this.#answered;
+    this.#answered = id;
+    try {
+      return work();
+    } finally {
+      this.#answered = outer;
+    }
+  }
+
+  #displayFor(id: number): Host["display"] {
+    const output = new CellOutput(id, this.#post);
+    return (bundle, options) => output.display(bundle, options);
+  }
+
+  async #deliver(message: CommEnvelope & { id: number }): Promise<Outcome> {
+    await this.#answering(message.id, () => this.#comms.receive(message)).catch((error: unknown) =>
+      this.#reportUncaught("In a comm's listener:", error),
+    );
+    return { reply: {} };
+  }
+
   /** Gives nothing for a job that was interrupted: the interrupt answers for it. */
   async #run(job: Job & { id: number }): Promise<Outcome | undefined> {
     this.#terminatedAt = undefined;
-    if (job.type !== "execute") return { reply: await answerQuery(job, this.#assistant).catch(failure) };
+    if (job.type !== "execute" && job.type !== "background")
+      return { reply: await answerQuery(job, this.#assistant).catch(failure) };
 
     const { signal } = (this.#interrupts = new AbortController());
+    if (job.type === "background") {
+      const reply = await this.#page
+        .workInBackground(job.id, signal, this.#displayFor(job.id))
+        .then(() => ({}), failure);
+      return signal.aborted ? undefined : { reply };
+    }
     const output = new CellOutput(job.id, job.silent ? () => {} : this.#post);
     const cell = { id: job.id, allowStdin: job.allowStdin, output, payload: [] };
     const previous = this.#cells.latest;
     this.#running = cell;
+    this.#latestCellId = job.id;
     this.#cells.latest = output;
     const outcome = await this.#execute(job, cell, signal).catch((error) => ({ reply: failure(error) }));
     await output.settled();
+    if (!signal.aborted) await this.#reportPage(job.id);
     // Node reports the cell's unhandled rejections at the end of this turn, and they belong before the reply.
     await nextTurn();
     if (signal.aborted) return undefined;
@@ -106,7 +172,14 @@ class Runner {
       });
     }
     const code = subject === undefined ? job.code : "";
-    const result = await this.#notebook.run({ code, label: `In[${count}]`, cellId, deletedCells, signal });
+    const result = await this.#notebook.run({
+      code,
+      label: `In[${count}]`,
+      count,
+      cellId,
+      deletedCells,
+      signal,
+    });
     const bundle = result?.value === undefined || job.silent ? undefined : await toBundle(result.value);
     signal.throwIfAborted();
     if (bundle) cell.output.result(bundle, count);
@@ -126,14 +199,25 @@ class Runner {
     return { status: "ok", data, metadata: {} };
   }
 
-  async #interrupt(): Promise<Outcome> {
-    const interrupt = this.#terminatedAt ?? new KeyboardInterrupt();
+  #reportPage(id: number, options?: { reviewsWatches: boolean }): Promise<void> {
+    return this.#page
+      .report(id, options)
+      .catch((error: unknown) => this.#reportUncaught("The cells could not be marked:", error));
+  }
+
+  async #interrupt({ postpones }: Interrupt): Promise<Outcome> {
+    const interrupt = postpones ? new Postponed() : (this.#terminatedAt ?? new KeyboardInterrupt());
+    const id = this.#running?.id ?? 0;
+    this.#answered = undefined;
     this.#cells.leaveTimer();
     this.#interrupts.abort(interrupt);
     this.#running?.output.interrupt();
     this.#running = undefined;
     await nextTurn();
-    this.#checker.cellEnded(true);
+    if (postpones) setTimeout(() => this.#post({ type: "wantsTurn" }), RETRY_MS).unref();
+    else this.#checker.cellEnded(true);
+    // The user wants things to stop, so no watch starts.
+    await this.#reportPage(id, { reviewsWatches: false });
     return { reply: failure(interrupt) };
   }
 

@@ -2,6 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { MessagePort } from "node:worker_threads";
 import {
   Flag,
+  type CommEnvelope,
+  type CommMessageType,
   type Job,
   type Outcome,
   type PromptAnswer,
@@ -15,11 +17,23 @@ import type { Sockets } from "./sockets.js";
 /** How long the runner has to heed an interrupt before its JavaScript is stopped by force. */
 const GRACE_MS = 25;
 
+/** How long background work may keep a reply or a request waiting. */
+const BACKGROUND_MS = 200;
+
 /** The server's end of the bridge: hands jobs to the runner, relays their output, and interrupts them. */
 export class RunnerLink {
   /** The request behind each cell, which may print long after it has ended. */
   readonly #parents = new Map<number, Header>();
+  /** The target of each open comm. */
+  readonly comms = new Map<string, string>();
+  /** Is called when the runner has background work. */
+  onWantsTurn = () => {};
   #running: { id: number; request: Message; finish(outcome: Outcome): void } | undefined;
+  /** While background work runs: resolves when it has ended or had its time. */
+  #background: Promise<unknown> | undefined;
+  #wantsTurn = false;
+  /** The comm messages that are being handled. */
+  readonly #deliveries = new Map<number, () => void>();
   #lastId = 0;
   #prompting = false;
   #interrupting: Promise<void> | undefined;
@@ -34,12 +48,45 @@ export class RunnerLink {
   }
 
   async run(job: Job, request: Message): Promise<Outcome> {
+    if (this.#background) await this.#background;
+    if (this.#background) await this.interrupt({ postpones: true });
     // An interrupt that is still under way must not hit the next job.
     while (this.#interrupting) await this.#interrupting;
+    return this.#start(job, request);
+  }
+
+  /** Starts the runner's background work, if it has any and is free. Resolves when a reply should wait no longer. */
+  offerTurn(request: Message): Promise<unknown> | undefined {
+    if (!this.#wantsTurn || this.#running || this.#interrupting) return undefined;
+    this.#wantsTurn = false;
+    return (this.#background = Promise.race([
+      this.#start({ type: "background" }, request),
+      sleep(BACKGROUND_MS),
+    ]));
+  }
+
+  /** Resolves when the runner has handled it, which it does whenever the running cell awaits. */
+  deliver({ header, content, metadata, buffers }: Message): Promise<void> {
+    const { comm_id: commId, target_name, data = {} } = content;
+    if (typeof commId !== "string") return Promise.resolve();
     const id = ++this.#lastId;
-    if (job.type === "execute") this.#parents.set(id, request.header);
-    this.#post({ ...job, id });
-    return new Promise((finish) => (this.#running = { id, request, finish }));
+    const msgType = header.msg_type as CommMessageType;
+    const comm: CommEnvelope = {
+      type: "comm",
+      msgType,
+      commId,
+      target: String(target_name),
+      data: JSON.stringify(data),
+      metadata,
+      buffers,
+    };
+    this.#noteComm(comm);
+    this.#parents.set(id, header);
+    this.#post({ ...comm, id });
+    return new Promise<void>((resolve) => this.#deliveries.set(id, resolve)).finally(() => {
+      this.#deliveries.delete(id);
+      this.#parents.delete(id);
+    });
   }
 
   answerPrompt(answer: PromptAnswer): void {
@@ -51,31 +98,61 @@ export class RunnerLink {
   }
 
   /** Resolves once the runner's event loop turns again. */
-  interrupt(): Promise<void> {
-    return (this.#interrupting ??= this.#interrupt().finally(() => (this.#interrupting = undefined)));
+  interrupt({ postpones = false } = {}): Promise<void> {
+    return (this.#interrupting ??= this.#interrupt(postpones).finally(() => {
+      this.#interrupting = undefined;
+      if (this.#wantsTurn) this.onWantsTurn();
+    }));
   }
 
-  async #interrupt(): Promise<void> {
-    let heeded = this.#askToStop();
+  #start(job: Job, request: Message): Promise<Outcome> {
+    const id = ++this.#lastId;
+    if (job.type === "execute" || job.type === "background") this.#parents.set(id, request.header);
+    this.#post({ ...job, id });
+    return new Promise((finish) => (this.#running = { id, request, finish }));
+  }
+
+  #noteComm({ msgType, commId, target = "" }: CommEnvelope): void {
+    if (msgType === "comm_open") this.comms.set(commId, target);
+    if (msgType === "comm_close") this.comms.delete(commId);
+  }
+
+  #publishComm(comm: CommEnvelope & { id: number }): void {
+    const { id, msgType, commId, target, data, metadata, buffers } = comm;
+    this.#noteComm(comm);
+    const head = JSON.stringify({ comm_id: commId, target_name: target });
+    this.sockets.publish(this.#parents.get(id), msgType, `${head.slice(0, -1)},"data":${data}}`, {
+      metadata,
+      buffers,
+    });
+  }
+
+  async #interrupt(postpones: boolean): Promise<void> {
+    // These may be what is terminated.
+    const deliveries = [...this.#deliveries.values()];
+    let heeded = this.#askToStop(postpones);
     for (let attempt = 0; ; attempt++) {
       this.answerPrompt({ interrupted: true });
       const outcome = await Promise.race([heeded, sleep(GRACE_MS)]);
-      if (outcome) return this.#finish(outcome);
+      if (outcome) {
+        for (const end of deliveries) end();
+        return this.#finish(outcome);
+      }
       const { terminateIfBusy } = await import("./terminate.js");
       // What was terminated may have been the handler of our own request, so it is made again.
-      if (await terminateIfBusy(this.shared.flags, attempt * GRACE_MS)) heeded = this.#askToStop();
+      if (await terminateIfBusy(this.shared.flags, attempt * GRACE_MS)) heeded = this.#askToStop(postpones);
     }
   }
 
-  #askToStop(): Promise<Outcome> {
+  #askToStop(postpones: boolean): Promise<Outcome> {
     const id = ++this.#lastId;
-    this.#post({ type: "interrupt", id });
+    this.#post({ type: "interrupt", id, postpones });
     return new Promise((heed) => (this.#stopRequest = { id, heed }));
   }
 
   #finish(outcome: Outcome): void {
     this.#running?.finish(outcome);
-    this.#running = undefined;
+    this.#running = this.#background = undefined;
   }
 
   #post(message: ToRunner): void {
@@ -90,8 +167,17 @@ export class RunnerLink {
         return this.sockets.publish(this.#parents.get(message.id), message.msgType, message.json);
       case "prompt":
         return this.#prompt(message);
+      case "comm":
+        return this.#publishComm(message);
+      case "wantsTurn":
+        this.#wantsTurn = true;
+        return this.onWantsTurn();
       case "done":
-        if (this.#running?.id === message.id) this.#finish(message.outcome);
+        this.#deliveries.get(message.id)?.();
+        if (this.#running?.id === message.id) {
+          this.#finish(message.outcome);
+          if (this.#wantsTurn) this.onWantsTurn();
+        }
         if (this.#stopRequest?.id === message.id) this.#stopRequest.heed(message.outcome);
         return;
       case "sigint":

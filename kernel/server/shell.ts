@@ -13,9 +13,11 @@ export function refusal(evalue: string): Content {
   return { status: "error", ename: "ProtocolError", evalue, traceback: [] };
 }
 
+const COMM_MESSAGES = ["comm_open", "comm_msg", "comm_close"];
+
 const textsIn = (list: unknown) => (Array.isArray(list) ? list.filter((id) => typeof id === "string") : []);
 
-/** Answers the requests of the shell channel, one at a time and in order. */
+/** Answers the requests of the shell channel, one at a time and in order. Comm messages do not wait their turn. */
 export class Shell {
   readonly #waiting: Message[] = [];
   readonly #aborted = new WeakSet<Message>();
@@ -23,27 +25,48 @@ export class Shell {
   /** A front end reports a deletion once, so it is kept until a cell does run. */
   readonly #deletedCells: string[] = [];
   #count = 0;
-  #working = false;
+  #deliveries = 0;
+  #current: Message | undefined;
+  #latest: Message | undefined;
 
   constructor(
     private readonly sockets: Sockets,
     private readonly runner: RunnerLink,
-  ) {}
+  ) {
+    runner.onWantsTurn = () => void (this.#current || this.#deliveries > 0 || this.#offerTurn());
+  }
 
   accept(request: Message): void {
+    this.#latest = request;
+    if (COMM_MESSAGES.includes(request.header.msg_type)) return void this.#deliver(request);
     this.#waiting.push(request);
-    if (!this.#working) void this.#work();
+    if (!this.#current) void this.#work();
   }
 
   async #work(): Promise<void> {
-    this.#working = true;
-    for (let request; (request = this.#waiting.shift());) {
+    for (let request; (request = this.#current = this.#waiting.shift());) {
       this.sockets.status(request.header, "busy");
       const reply = await this.#answer(request);
+      await this.#offerTurn(request);
       if (reply) this.sockets.reply("shell", request, reply);
       this.sockets.status(request.header, "idle");
     }
-    this.#working = false;
+    void this.#offerTurn();
+  }
+
+  async #deliver(message: Message): Promise<void> {
+    this.sockets.status(message.header, "busy");
+    this.#deliveries++;
+    await this.runner.deliver(message);
+    this.#deliveries--;
+    if (!this.#current) await this.#offerTurn(message);
+    this.sockets.status(message.header, "idle");
+    // Front ends show the latest status, and a cell is still running.
+    if (this.#current) this.sockets.status(this.#current.header, "busy");
+  }
+
+  #offerTurn(request = this.#latest): Promise<unknown> | undefined {
+    return request && this.#waiting.length === 0 ? this.runner.offerTurn(request) : undefined;
   }
 
   #answer(request: Message): Promise<Content> | Content | undefined {
@@ -61,12 +84,15 @@ export class Shell {
         return kernelInfo();
       case "history_request":
         return historyReply(this.#history, content);
-      case "comm_info_request":
-        return { status: "ok", comms: {} };
-      case "comm_open":
-        // The kernel has no comm targets, and the protocol asks that a comm to an unknown one be closed at once.
-        this.sockets.publish(header, "comm_close", { comm_id: content.comm_id, data: {} });
-        return undefined;
+      case "comm_info_request": {
+        const open = [...this.runner.comms].filter(
+          ([, target]) => (content.target_name ?? target) === target,
+        );
+        return {
+          status: "ok",
+          comms: Object.fromEntries(open.map(([id, target_name]) => [id, { target_name }])),
+        };
+      }
       default:
         return header.msg_type.endsWith("_request")
           ? refusal(`Unknown request: ${header.msg_type}.`)

@@ -1,7 +1,7 @@
 import { writeSync } from "node:fs";
 import type { StreamName } from "../protocol/bridge.js";
 import { addressOf, CHANNELS, type Connection } from "../protocol/connection.js";
-import { Wire, type Content, type Header, type Message } from "../protocol/wire.js";
+import { Wire, type Content, type Envelope, type Header, type Message } from "../protocol/wire.js";
 import { SendQueue, zmq } from "../protocol/zeromq.js";
 
 type RequestChannel = "shell" | "control" | "stdin";
@@ -68,9 +68,9 @@ export class Sockets {
     this.send(channel, request, request.header.msg_type.replace(/_request$/, "_reply"), content);
   }
 
-  publish(parent: Header | undefined, type: string, content: Content | string): void {
+  publish(parent: Header | undefined, type: string, content: Content | string, extras?: Envelope): void {
     this.#flushBatch();
-    this.#queues.iopub.send(this.#wire.encode(type, content, { route: [type], parent }).frames);
+    this.#queues.iopub.send(this.#wire.encode(type, content, { ...extras, route: [type], parent }).frames);
   }
 
   status(parent: Header | undefined, state: "starting" | "busy" | "idle"): void {

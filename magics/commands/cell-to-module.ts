@@ -1,6 +1,7 @@
 import { CellflowError } from "../../src/base/errors.js";
+import { unquote } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
-import { MODULE_FLAGS, requireModuleName, runModuleCell } from "./module-cell.js";
+import { flagsFootprint, MODULE_FLAGS, requireModuleName, runModuleCell } from "./module-cell.js";
 
 export const cellToModule: Magic = {
   kind: "cell",
@@ -18,6 +19,11 @@ export const cellToModule: Magic = {
   },
   example:
     "%%cell_to_module sales --display\nfunction price() { return 4; }\nfunction revenue(price: number) { return price * 30; }",
+  footprint: (call) => ({
+    ...flagsFootprint(call),
+    modules: [...call.words, ...(call.flags.get("module_name") ?? [])].map(unquote),
+    body: "module",
+  }),
   run(call, context) {
     const names = [...call.words, ...(call.flags.get("module_name") ?? [])].map(requireModuleName);
     if (new Set(names).size > 1)

@@ -1,11 +1,10 @@
 import { CellflowError } from "../../src/base/errors.js";
-import { shortHash } from "../../src/base/hash.js";
 import { toBundle } from "../../src/render/value.js";
 import { RemoteValue } from "../../src/runtime/adapter.js";
-import { tracePlan } from "../../src/runtime/plan.js";
 import { isolate } from "../../src/values/isolate.js";
 import { deriveFlow, type Flow } from "../flow/flow.js";
 import { stepsOf } from "../flow/steps.js";
+import { lineageOf } from "../session/lineage.js";
 import type { FlowView } from "../session/view.js";
 import type { Magic } from "./magic.js";
 import { requireNodes } from "./results.js";
@@ -16,33 +15,16 @@ interface Comparison {
   readonly after: unknown;
 }
 
-/** The same for two flows in which the node is computed in the same way. */
-function lineageOf(name: string, flow: Flow, view: FlowView): string {
-  const { fingerprints } = view.memory;
-  const { steps, outputs } = tracePlan(flow.graph, view.prepare(flow, [name], {}));
-  const hashes: string[] = [];
-  const hashOf = (source: (typeof outputs)[number]) =>
-    source.kind === "node" ? hashes[source.index] : fingerprints.of([source.value]).hash;
-  for (const { node, sources } of steps) {
-    hashes.push(
-      node.role === "alias"
-        ? `${sources.map(hashOf)}`
-        : shortHash(`${fingerprints.of(node.madeFrom).hash} ${sources.map(hashOf)}`),
-    );
-  }
-  return `${outputs.map(hashOf)}`;
-}
-
 /** The flows in which the node was another computation, latest first, and when each was left. */
 function* earlierFlows(name: string, view: FlowView): Generator<{ flow?: Flow; at: number }> {
-  const seen = new Set([lineageOf(name, view.flow, view)]);
+  const seen = new Set([lineageOf([name], view.flow, view)]);
   for (const { state, at } of view.history.trail.toReversed()) {
     const flow = deriveFlow(state);
     if (!flow.graph.nodes.has(name)) return yield { at };
     const known = seen.size;
-    if (seen.add(lineageOf(name, flow, view)).size > known) yield { flow, at };
+    if (seen.add(lineageOf([name], flow, view)).size > known) yield { flow, at };
   }
-  yield { at: 0 };
+  yield { at: view.history.trail.some(({ at }) => at === Infinity) ? Infinity : 0 };
 }
 
 async function sinceLastChange(name: string, view: FlowView): Promise<Comparison[] | string> {
@@ -95,6 +77,7 @@ export const diff: Magic = {
   isReadOnly: true,
   async run({ words, flags }, { view, out }) {
     await view.refresh();
+    view.use({ isWholeFlow: true });
     const { diffBundle, diffChart, diffValues } = await import("../../src/diff/index.js");
     for (const name of requireNodes(words, view)) {
       const comparisons = await (flags.has("steps") ? stepByStep : sinceLastChange)(name, view);

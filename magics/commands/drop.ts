@@ -9,5 +9,6 @@ export const drop: Magic = {
   wordCount: [1, Infinity],
   summary: "Removes modules from the flow, with their mutations and settings.",
   example: "%drop discount",
+  footprint: ({ words }) => ({ modules: namesIn(words) }),
   run: ({ words }, { editor }) => editor.apply({ kind: "drop", modules: namesIn(words) }),
 };

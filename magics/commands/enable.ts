@@ -7,8 +7,9 @@ const switchModules =
   ({ words }, { view, editor, out }) => {
     const modules = namesIn(words);
     const isDone = (name: string) => requireModule(view.flow.state, name).isEnabled === (kind === "enable");
-    if (modules.every(isDone)) out.say(`${modules.join(", ")} is already ${kind}d.`);
-    else editor.apply({ kind, modules });
+    if (!modules.every(isDone)) return editor.apply({ kind, modules });
+    view.use({ modules });
+    out.say(`${modules.join(", ")} is already ${kind}d.`);
   };
 
 export const disable: Magic = {
@@ -18,6 +19,7 @@ export const disable: Magic = {
   wordCount: [1, Infinity],
   summary: "Switches modules off. They keep their place and their values.",
   example: "%disable discount",
+  footprint: ({ words }) => ({ modules: namesIn(words) }),
   run: switchModules("disable"),
 };
 

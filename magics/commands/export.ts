@@ -15,6 +15,7 @@ export const exportFlow: Magic = {
   example: "%export flow.ts",
   isReadOnly: true,
   async run({ words: [path = ""], flags }, { view }) {
+    view.use({ isWholeFlow: true });
     const { exportFlow, tell } = await import("../export/index.js");
     tell(
       view,

@@ -26,6 +26,7 @@ export const history: Magic = {
   example: "%history",
   isReadOnly: true,
   run(call, { view, out }) {
+    view.use({ isWholeFlow: true });
     const { done, undone } = view.history;
     if (done.length + undone.length === 0) return out.say("The flow has not changed yet.");
     const rows = [

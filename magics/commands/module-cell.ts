@@ -10,11 +10,12 @@ import { registerModule, type Registered, type Registration } from "../session/r
 import type { Run } from "../session/run.js";
 import { Tally } from "../session/tally.js";
 import type { FlowView } from "../session/view.js";
+import type { Arguments } from "../syntax/arguments.js";
 import { parseCell } from "../syntax/cell.js";
-import type { Flag } from "../syntax/magic-spec.js";
+import type { Flag, Footprint } from "../syntax/magic-spec.js";
 import { unquote } from "../syntax/words.js";
 import type { Call } from "./magic.js";
-import { readSettings } from "./read-settings.js";
+import { readSettings, settingsFootprint } from "./read-settings.js";
 import { requireNames, resultBundles } from "./results.js";
 
 export const MODULE_FLAGS: Readonly<Record<string, Flag>> = {
@@ -55,10 +56,17 @@ export function requireModuleName(word: string): string {
   throw new CellflowError(`"${name}" cannot be a module's name. Use letters, digits, _ and -.`);
 }
 
+/** What the flags of a module's cell may change. */
+export function flagsFootprint({ flags }: Arguments): Footprint {
+  return settingsFootprint(
+    ["builder", ...SETTING_FLAGS.map(([flag]) => flag)].flatMap((flag) => flags.get(flag) ?? []),
+  );
+}
+
 export async function runModuleCell(call: Call, run: Run, registration: Registration): Promise<void> {
   const { flags } = call;
   const { view, signal, quietLine } = run;
-  await refuseLineMagics(call.body, run.cell.label);
+  await refuseMagics(call.body, run.cell.label);
   const builder = builderNamed(flags.get("builder")?.[0], view);
   const settings = Object.entries(builder?.config ?? {}).map(([key, value]) => ({
     kind: "config" as SettingKind,
@@ -82,6 +90,7 @@ export async function runModuleCell(call: Call, run: Run, registration: Registra
   const flowNow = () => (registered.module.role === "flow" ? view.flow : registered.flow);
   try {
     if (executes) {
+      view.need({ nodes: outputs });
       await view.refresh();
       values = await view.compute(
         outputs,
@@ -113,7 +122,15 @@ export async function runModuleCell(call: Call, run: Run, registration: Registra
   }
 }
 
-async function refuseLineMagics(body: string, label: string): Promise<void> {
+export async function refuseMagics(body: string, label: string): Promise<void> {
+  const lines = body.split("\n");
+  const second = lines.findIndex(
+    (line, index) => /^%%\w/.test(line) && (lines.slice(0, index).join().match(/`/g) ?? []).length % 2 === 0,
+  );
+  if (second >= 0)
+    throw new CellflowError(`A cell takes one %% magic, on its first line. Split the cell above this one.`, {
+      location: { file: label, line: second + 1 },
+    });
   const magic = (await parseCell(body, label, () => false)).find((segment) => segment.kind !== "code");
   if (!magic) return;
   const location = { file: label, line: magic.line };
@@ -122,8 +139,11 @@ async function refuseLineMagics(body: string, label: string): Promise<void> {
   });
 }
 
-function builderNamed(name: string | undefined, { evaluator }: FlowView): BuilderParts | undefined {
+function builderNamed(name: string | undefined, view: FlowView): BuilderParts | undefined {
   if (name === undefined) return undefined;
+  const { evaluator } = view;
+  view.need({ variables: [name] });
+  view.use({ variables: [name] });
   const { variables } = evaluator.scope;
   if (!variables.has(name))
     throw new CellflowError(
@@ -140,12 +160,14 @@ function builderNamed(name: string | undefined, { evaluator }: FlowView): Builde
 function listedOutputs(words: readonly string[], view: FlowView, flow: Flow): string[] {
   const [first = ""] = words;
   const held = words.length === 1 && !flow.graph.nodes.has(first) ? view.evaluator.peek(first) : undefined;
+  if (Array.isArray(held)) view.use({ variables: [first] });
   return requireNames(Array.isArray(held) ? held.map((name) => JSON.stringify(name)) : words, view, flow);
 }
 
 async function drawModule(view: FlowView, { module }: Registered, flow: Flow): Promise<void> {
   const { renderGraph } = await import("../../src/render/graph/index.js");
   const { graph, inputs, overrides } = flow;
+  view.use({ isWholeFlow: true });
   const statuses = view.statuses(undefined, flow);
   view.out.display((await renderGraph(graph, { module: module.name, statuses, inputs, overrides })).bundle);
 }

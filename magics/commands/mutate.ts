@@ -2,7 +2,7 @@ import { CellflowError } from "../../src/base/errors.js";
 import { definesNodes } from "../flow/flow.js";
 import { isIdentifier, namesIn } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
-import { MODULE_FLAGS, runModuleCell } from "./module-cell.js";
+import { flagsFootprint, MODULE_FLAGS, refuseMagics, runModuleCell } from "./module-cell.js";
 
 export const mutate: Magic = {
   kind: "cell",
@@ -13,6 +13,11 @@ export const mutate: Magic = {
     "The old value is `it`, and also the node's name. Other nodes that the cell names become dependencies.\nIt is a module called NAME, so running it again replaces it, and %drop NAME takes it back.",
   flags: MODULE_FLAGS,
   example: "%%mutate price as discount\nit * 0.9",
+  footprint: (call) => ({
+    ...flagsFootprint(call),
+    modules: call.words.slice(-1),
+    nodes: namesIn(call.words.slice(0, -2)),
+  }),
   async run(call, context) {
     const { view, cell } = context;
     const [as, name = ""] = call.words.slice(-2);
@@ -24,6 +29,7 @@ export const mutate: Magic = {
     }
     if (!isIdentifier(name))
       throw new CellflowError(`"${name}" cannot be a mutation's name. Use letters, digits and _.`);
+    await refuseMagics(call.body, cell.label);
     const { graph } = view.flow;
     const { scope } = view.evaluator;
     if (definesNodes(graph, name)) {
@@ -37,7 +43,8 @@ export const mutate: Magic = {
         scope.provided.has(used) ||
         scope.forModules.isBuiltIn(used) ||
         scope.flow.namespace(used) !== undefined;
-      if (scope.variables.has(used))
+      if (scope.variables.get(used)?.declaredAt) view.use({ declared: [used], defined: [used] });
+      if (scope.variables.get(used)?.declaredAt)
         return (
           scope.meansNode(used) ||
           (!graph.nodes.has(used) && used in { ...graph.config, ...view.flow.inputs })

@@ -27,6 +27,7 @@ export const mutations: Magic = {
     after: { value: "MODULE", help: "put it just after this one" },
   },
   example: "%mutations price",
+  footprint: ({ flags }) => ({ modules: flags.get("move")?.map(unquote) }),
   async run(call, { view, editor, out, quietLine }) {
     if (call.flags.size > 0) move(call, editor);
     quietLine.tell();

@@ -13,6 +13,8 @@ export const printModule: Magic = {
   example: "%print_module sales",
   isReadOnly: true,
   run({ words }, { view, out }) {
+    view.need({ variables: namesIn(words) });
+    view.use({ modules: namesIn(words) });
     for (const name of namesIn(words))
       out.display(codeBundle(sourceOf(requireModule(view.flow.state, name).cells)));
   },

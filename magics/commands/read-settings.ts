@@ -3,6 +3,7 @@ import { isPlainObject } from "../../src/base/plain-object.js";
 import { isolate } from "../../src/values/isolate.js";
 import { evaluateExpression } from "../session/plain-cell.js";
 import type { Run } from "../session/run.js";
+import type { Footprint } from "../syntax/magic-spec.js";
 import { joinPairs, splitPair, typedValue } from "../syntax/settings.js";
 import { isIdentifier, unquote } from "../syntax/words.js";
 
@@ -18,6 +19,12 @@ export async function readSettings(words: readonly string[], run: Run): Promise<
   return settings;
 }
 
+/** Only `key=value` tells its key without being run. */
+export function settingsFootprint(words: readonly string[]): Footprint {
+  const keys = joinPairs(words).map((word) => splitPair(word)?.[0]);
+  return { settings: keys.filter((key) => key !== undefined), isUnknown: keys.includes(undefined) };
+}
+
 async function valueFor(text: string, run: Run): Promise<unknown> {
   try {
     return typedValue(text);
@@ -28,6 +35,10 @@ async function valueFor(text: string, run: Run): Promise<unknown> {
 
 async function objectFor(word: string, run: Run): Promise<object> {
   const { variables } = run.view.evaluator.scope;
+  if (isIdentifier(word)) {
+    run.view.need({ variables: [word] });
+    run.view.use({ variables: [word] });
+  }
   const value = word.startsWith("{") ? await valueFor(word, run) : variables.get(word)?.get();
   if (isPlainObject(value)) return value;
   if (variables.has(word))

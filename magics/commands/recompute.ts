@@ -11,6 +11,7 @@ export const recompute: Magic = {
   isReadOnly: true,
   run({ words }, { view, editor }) {
     const names = requireNodes(words, view);
+    view.use({ defined: names });
     for (const { name, partOf = name, identity } of view.flow.graph.nodes.values()) {
       if (names.includes(name) || names.includes(partOf))
         view.memory.forget(identity, "%recompute asked for it");

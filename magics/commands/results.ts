@@ -57,8 +57,10 @@ export async function chartBundle(values: Values): Promise<MimeBundle> {
 }
 
 /** The names in `words`, each of which has to be a node or an input. */
-export function requireNames(words: readonly string[], view: FlowView, flow: Flow = view.flow): string[] {
+export function requireNames(words: readonly string[], view: FlowView, given?: Flow): string[] {
   const names = [...new Set(namesIn(words))];
+  if (!given) view.need({ nodes: names });
+  const flow = given ?? view.flow;
   for (const name of names) {
     if (isKnownName(flow.graph, name) || Object.hasOwn(flow.inputs, name)) continue;
     throw new CellflowError(`There is no node "${name}".${whyNoNode(name, view, flow)}`);

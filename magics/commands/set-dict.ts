@@ -12,6 +12,7 @@ export const setDict: Magic = {
   summary: "Makes an object of the cell, as a variable for -c, -i, -o or a settings magic.",
   details: "The cell is an object, or lines of key = expression. A lone word that names nothing is text.",
   example: "%%set_dict week\nunits = 30\nregion = US",
+  footprint: ({ words }) => ({ variables: words }),
   async run({ words: [name = ""], body, line }, { view, runCode }) {
     if (!isIdentifier(name)) throw new CellflowError(`"${name}" cannot be a variable's name.`);
     const { scope } = view.evaluator;

@@ -3,12 +3,12 @@ import { consumersOf } from "../../src/graph/queries.js";
 import { declaredConfig } from "../../src/modifiers/declared-config.js";
 import { listBundle } from "../../src/render/report.js";
 import { brief } from "../../src/render/text.js";
-import { refuseIdleSettings, variableAdvice, type Flow } from "../flow/flow.js";
+import { isKnownName, refuseIdleSettings, variableAdvice, type Flow } from "../flow/flow.js";
 import type { Setting, SettingKind } from "../flow/state.js";
 import type { Run } from "../session/run.js";
 import { namesIn } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
-import { readSettings } from "./read-settings.js";
+import { readSettings, settingsFootprint } from "./read-settings.js";
 
 export function settingsBundle(flow: Flow, settings: readonly Setting[]) {
   const noteOn = (setting: Setting) => {
@@ -29,6 +29,7 @@ export function settingsBundle(flow: Flow, settings: readonly Setting[]) {
 }
 
 function clear({ view, editor, out }: Run, kind: SettingKind, magic: string, keys: readonly string[]): void {
+  view.use({ isWholeFlow: true });
   const { state, settings } = view.flow;
   const own = state.held.filter((setting) => setting.kind === kind);
   for (const key of keys.filter((wanted) => !own.some((setting) => setting.key === wanted))) {
@@ -73,6 +74,7 @@ function settingMagic(kind: SettingKind, name: string, summary: string, example:
       "A setting is key=value, an object, or the name of a variable that holds one. It holds until it is changed or cleared.\nWith no settings, lists those in force.",
     flags: { clear: { value: "[KEY...]", help: "remove these keys, or all" } },
     example,
+    footprint: ({ words, flags }) => settingsFootprint(flags.has("clear") ? ["--clear"] : words),
     async run({ words, flags }, context) {
       const { view, editor, out, quietLine, cell } = context;
       const given = await readSettings(words, context);
@@ -80,11 +82,15 @@ function settingMagic(kind: SettingKind, name: string, summary: string, example:
       if (keys) clear(context, kind, `%${name}`, namesIn(keys));
       quietLine.tell();
       if (words.length === 0) {
+        if (!keys) view.use({ isWholeFlow: true });
         const current = view.flow.settings.filter((setting) => setting.kind === kind);
         if (!keys && current.length > 0) out.display(settingsBundle(view.flow, current));
         else if (!keys) out.say(`No ${name} set.`);
         return;
       }
+      if (kind === "override")
+        view.need({ defined: [...given.keys()].filter((key) => !isKnownName(view.flow.graph, key)) });
+      if (kind !== "config") view.use({ defined: [...given.keys()] });
       const at = view.evaluator.scope.tick();
       const settings = [...given].map(([key, value]) => ({
         kind,

@@ -1,12 +1,14 @@
 import type { MimeBundle } from "../../src/render/bundle.js";
 import { Tally } from "../session/tally.js";
 import type { FlowView } from "../session/view.js";
+import { namesIn } from "../syntax/words.js";
 import type { Call, Magic } from "./magic.js";
 import { chartBundle, requireNames, resultBundles } from "./results.js";
 
 export const SHOW_FLAGS = { chart: { help: "draw a chart that suits the values" } };
 
 export async function drawNodes(call: Call, view: FlowView, tally = new Tally()): Promise<MimeBundle[]> {
+  view.need({ nodes: namesIn(call.words) });
   await view.refresh();
   const values = await view.compute(requireNames(call.words, view), { listeners: [tally.listener] });
   return call.flags.has("chart") ? [await chartBundle(values)] : resultBundles(values);

@@ -43,7 +43,10 @@ export const sweep: Magic = {
   example: "%sweep revenue price=3,4,5",
   isReadOnly: true,
   async run({ words, flags }, { view, out, signal }) {
+    view.need({ nodes: namesIn(words.filter((word) => !word.includes("="))) });
     await view.refresh();
+    // Without values it takes those that any module declares.
+    if (!words.join().includes("=")) view.use({ isWholeFlow: true });
     const { flow } = view;
     const declared = declaredConfig(flow.graph.modules);
     const all = joinPairs(

@@ -8,6 +8,7 @@ export const time: Magic = {
   wordCount: [0, 0],
   summary: "Runs the cell, which may start with another cell magic, and tells how long it took.",
   example: "%%time\nrevenue",
+  footprint: () => ({ body: "cell" }),
   async run({ body }, { out, runCode }) {
     const [startedAt, usage] = [performance.now(), process.cpuUsage()];
     const result = await runCode(body);

@@ -1,5 +1,6 @@
 import { CellflowError } from "../../src/base/errors.js";
 import { counted, stacked } from "../../src/render/report.js";
+import { namesIn } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
 import { requireNames } from "./results.js";
 import { drawNodes, SHOW_FLAGS } from "./show.js";
@@ -13,11 +14,12 @@ export const watch: Magic = {
   example: "%watch revenue",
   isReadOnly: true,
   async run(call, context) {
-    const { view, out, watches } = context;
+    const { view, editor, out, watches } = context;
     if (call.flags.has("clear")) out.say(`Stopped watching ${counted(watches.stop(out), "output")}.`);
     else if (call.words.length === 0) throw new CellflowError("%watch needs a node: %watch NODE...");
     if (call.words.length === 0) return;
-    const nodes = requireNames(call.words, view);
+    // On a page, a node may well be defined below the cell that watches it.
+    const nodes = editor.place ? [...new Set(namesIn(call.words))] : requireNames(call.words, view);
     await watches.add(context, `${nodes} ${call.flags.has("chart")}`, nodes, async (latest) =>
       stacked(await drawNodes(call, latest)),
     );

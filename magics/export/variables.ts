@@ -12,7 +12,7 @@ import type { FlowView } from "../session/view.js";
 import { declaringIdentifiers, Origin } from "./origin.js";
 
 /** Of the names at hand in cells, those that only make sense there. */
-export const NOTEBOOK_ONLY = ["flow", "display", "prompt"];
+export const NOTEBOOK_ONLY = ["flow", "display", "prompt", "comm"];
 
 export interface Declared {
   readonly origin: Origin;

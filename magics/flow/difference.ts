@@ -23,6 +23,17 @@ export interface Difference {
   readonly outranked?: readonly string[];
 }
 
+export const NO_DIFFERENCE: Difference = {
+  added: [],
+  changed: [],
+  removed: [],
+  keys: [],
+  shadowed: [],
+  unshadowed: [],
+  waiting: [],
+  idle: [],
+};
+
 export function differenceOf(before: Flow, after: Flow, fingerprints: Fingerprints): Difference {
   const recipes = (graph: Graph, other: Graph) => {
     const byMain = new Map<string, FlowNode[]>();

@@ -34,7 +34,8 @@ export function applyEdit(state: FlowState, edit: Edit): FlowState {
     case "enable":
     case "disable": {
       const isEnabled = edit.kind === "enable";
-      return edit.modules.reduce(
+      const toSwitch = edit.modules.filter((name) => requireModule(state, name).isEnabled !== isEnabled);
+      return toSwitch.reduce(
         (next, name) => withModule(next, { ...requireModule(next, name), isEnabled }),
         state,
       );
@@ -47,7 +48,10 @@ export function applyEdit(state: FlowState, edit: Edit): FlowState {
     }
     case "set":
       return withHeld(state, edit.settings);
-    case "clear":
-      return { ...state, held: state.held.filter((setting) => !edit.settings.includes(setting)) };
+    case "clear": {
+      const isCleared = ({ kind, key }: Setting) =>
+        edit.settings.some((other) => other.kind === kind && other.key === key);
+      return { ...state, held: state.held.filter((setting) => !isCleared(setting)) };
+    }
   }
 }

@@ -24,6 +24,7 @@ export interface ModuleCell {
 
 export interface EvaluatedModule {
   readonly module: FlowModule;
+  readonly cells: readonly ModuleCell[];
   readonly instance: Instance;
   /** What importing it gives. */
   readonly namespace: object;
@@ -47,6 +48,9 @@ export function compileModule(
 export const sourceOf = (cells: readonly ModuleCell[]): string =>
   cells.map(({ source }) => source.trim()).join("\n\n");
 
+export const hasSameSources = (a: readonly ModuleCell[], b: readonly ModuleCell[]): boolean =>
+  a.length === b.length && a.every(({ source }, index) => source === b[index]?.source);
+
 interface ModuleEnvironment {
   readonly evaluator: Evaluator;
   readonly memory: Memory;
@@ -58,12 +62,13 @@ export async function evaluateCells(
   name: string,
   cells: readonly ModuleCell[],
 ): Promise<EvaluatedModule> {
-  return evaluateModule(environment, name, await compileModule(environment.evaluator, name, cells));
+  return evaluateModule(environment, name, cells, await compileModule(environment.evaluator, name, cells));
 }
 
 export async function evaluateModule(
   { evaluator, memory, signal }: ModuleEnvironment,
   name: string,
+  cells: readonly ModuleCell[],
   program: Program,
 ): Promise<EvaluatedModule> {
   const instance = evaluator.instantiate(program);
@@ -86,6 +91,7 @@ export async function evaluateModule(
   fingerprints.refresh();
   return {
     module,
+    cells,
     instance,
     files,
     namespace: instance.namespace(() => module),

@@ -21,11 +21,18 @@ export interface Flow {
 
 export const isInFlow = (module: LiveModule): boolean => module.isEnabled && module.role === "flow";
 
+/** By slot. */
+export function winningSettings({ held, modules }: FlowState): Map<string, Setting> {
+  const all = [...held];
+  for (const module of modules)
+    if (module.settings.length > 0 && isInFlow(module)) all.push(...module.settings);
+  return new Map(all.sort((a, b) => a.at - b.at).map((setting) => [slotOf(setting), setting]));
+}
+
 /** Throws if the modules do not build. `previous` only saves time. */
 export function deriveFlow(state: FlowState, previous?: Flow): Flow {
   const live = state.modules.filter(isInFlow);
-  const all = [...state.held, ...live.flatMap((module) => module.settings)].sort((a, b) => a.at - b.at);
-  const settings = [...new Map(all.map((setting) => [slotOf(setting), setting])).values()];
+  const settings = [...winningSettings(state).values()];
   const valuesOf = (kind: SettingKind, some: readonly Setting[]) =>
     Object.fromEntries(some.filter((setting) => setting.kind === kind).map(({ key, value }) => [key, value]));
 

@@ -2,7 +2,7 @@
 // fails leaves no trace, and undoing is going back to an earlier value.
 import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import type { BuilderParts } from "../../src/driver/builder.js";
-import type { EvaluatedModule, ModuleCell } from "./evaluated-module.js";
+import { hasSameSources, type EvaluatedModule, type ModuleCell } from "./evaluated-module.js";
 
 export type SettingKind = "config" | "input" | "override";
 
@@ -22,6 +22,8 @@ export interface LiveModule {
   readonly name: string;
   /** One, unless it is built over several cells. */
   readonly cells: readonly ModuleCell[];
+  /** The one of them that registered this version. */
+  readonly origin: ModuleCell;
   readonly evaluated: EvaluatedModule;
   /** `isolated`: a dataflow of its own. `library`: only there to be imported. */
   readonly role: "flow" | "isolated" | "library";
@@ -67,6 +69,34 @@ export function withModule(state: FlowState, module: LiveModule, place = state.m
     modules: index < 0 ? state.modules.toSpliced(place, 0, module) : state.modules.with(index, module),
   };
 }
+
+/** The cells of a module once `cell` has run: in order of ID, with it in place of the part that has its ID or its cell. */
+export function cellsWith(module: LiveModule | undefined, cell: ModuleCell): ModuleCell[] {
+  if (cell.part === undefined) return [cell];
+  const others = (module?.cells ?? []).filter(
+    ({ part, cellId }) =>
+      part !== undefined && part !== cell.part && (cellId === undefined || cellId !== cell.cellId),
+  );
+  const compare = (a = "", b = "") => Number(a) - Number(b) || a.localeCompare(b, "en", { numeric: true });
+  return [...others, cell].sort((a, b) => compare(a.part, b.part));
+}
+
+/** Likewise its settings, of which `own` are those that the cell gives. */
+export function settingsWith(
+  module: LiveModule | undefined,
+  { part }: ModuleCell,
+  own: readonly Setting[],
+): readonly Setting[] {
+  if (part === undefined) return own;
+  return [
+    ...(module?.settings ?? []).filter((setting) => setting.part !== undefined && setting.part !== part),
+    ...own,
+  ];
+}
+
+/** On a page, the parts above a cell may have changed since the module's code ran. */
+export const hasOtherParts = ({ cells, evaluated }: LiveModule): boolean =>
+  !hasSameSources(cells, evaluated.cells);
 
 export function withoutModules(state: FlowState, names: readonly string[]): FlowState {
   return { ...state, modules: state.modules.filter(({ name }) => !names.includes(name)) };

@@ -1,14 +1,15 @@
 import { join } from "node:path";
 import { CellflowError } from "../../src/base/errors.js";
-import { moduleNameIn } from "../../src/compiler/files.js";
-import { polarsExports } from "../../src/polars/load.js";
+import { findFile, isLocal, moduleNameIn } from "../../src/compiler/files.js";
+import { Instance, type Imported, type Importer } from "../../src/compiler/instance.js";
 import { compileFor, loadCompiler } from "../../src/compiler/lazy-compile.js";
 import { ModuleLoader } from "../../src/compiler/loader.js";
-import { Instance, type Imported, type Importer } from "../../src/compiler/instance.js";
-import { NotebookScope, type NotebookVariable } from "./notebook-scope.js";
 import type { Program } from "../../src/compiler/program.js";
 import type { Variable } from "../../src/compiler/variable.js";
+import { polarsExports } from "../../src/polars/load.js";
+import type { FileReads } from "../../src/tracking/file-reads.js";
 import { requireAt } from "../../src/tracking/watched-fs.js";
+import { NotebookScope, type NotebookVariable } from "./notebook-scope.js";
 
 /** Runs a notebook's TypeScript, and holds what its plain cells declare. */
 export class Evaluator {
@@ -60,6 +61,11 @@ export class Evaluator {
     } catch {
       return undefined;
     }
+  }
+
+  /** The local files that importing this has loaded, as they were then. */
+  filesBehind(specifier: string): FileReads {
+    return this.loader.stampsOf(isLocal(specifier) ? findFile(specifier, this.directory) : undefined);
   }
 
   async warmUp(): Promise<void> {

@@ -1,11 +1,11 @@
 import { CellflowError } from "../../src/base/errors.js";
-import type { Binding } from "../../src/modules/compiled.js";
-import { isBuiltIn, withGlobalFallback, lookupGlobal } from "../../src/compiler/globals.js";
+import { isBuiltIn, lookupGlobal, withGlobalFallback } from "../../src/compiler/globals.js";
 import { bindingOf, publish, type OuterScope, type Variable } from "../../src/compiler/variable.js";
+import type { Binding } from "../../src/modules/compiled.js";
 
 export interface NotebookVariable extends Variable {
   /** On the scope's clock. */
-  readonly declaredAt: number;
+  declaredAt: number;
   /** The names that the functions in its value use. */
   readonly readsLater: Set<string>;
 }
@@ -44,7 +44,8 @@ export class NotebookScope {
   /** In a plain cell a node's name is its value. */
   readonly plain = this.view(true);
   readonly forModules = this.view(false);
-  private clock = 0;
+  /** Orders definitions. A page sets it to the place of the running cell. */
+  clock = 0;
   /** Variables that a node defined later outranks in plain cells. */
   private readonly outranked = new Set<string>();
 

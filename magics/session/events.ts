@@ -1,19 +1,45 @@
 // What happens in a run, as data. The quiet line, hooks and the front end each make their own of it.
+import type { Instance } from "../../src/compiler/instance.js";
 import type { LifecycleHooks } from "../../src/runtime/adapter.js";
 import type { EntryFacts } from "../../src/runtime/cache/entry.js";
 import type { RunRequest } from "../../src/runtime/execute.js";
+import type { FileReads } from "../../src/tracking/file-reads.js";
 import type { Change } from "../flow/change.js";
+import type { Flow } from "../flow/flow.js";
 
 type HookEvent<Type extends keyof LifecycleHooks> = { readonly type: Type } & Parameters<
   NonNullable<LifecycleHooks[Type]>
 >[0];
 
+/** What a cell reads. */
+export interface Reads {
+  /** Nodes and inputs, for their values. */
+  readonly nodes?: readonly string[];
+  /** Names in plain code, each of which may be a variable, a node or a module. */
+  readonly names?: readonly string[];
+  readonly variables?: readonly string[];
+  readonly modules?: readonly string[];
+  /** Names of which it only matters whether they are nodes. */
+  readonly defined?: readonly string[];
+  /** Names of which it only matters whether they are variables. */
+  readonly declared?: readonly string[];
+  readonly files?: FileReads;
+  readonly isWholeFlow?: boolean;
+}
+
 type Unstamped =
+  /** The run is about to look these up. A page makes them available if only a cell below defines them. */
+  | ({ readonly type: "need" } & Reads)
+  /** The run reads these, from `flow` or else from its view. */
+  | ({ readonly type: "use"; readonly flow?: Flow } & Reads)
+  /** Plain code starts or ends. `reads` are all the names that it may reach. */
+  | { readonly type: "beforeCode"; readonly reads: readonly string[] }
+  | { readonly type: "afterCode"; readonly reads: readonly string[]; readonly instance: Instance }
   | ({ readonly type: "change" } & Change)
   | HookEvent<"beforeGraph">
   | HookEvent<"beforeNode">
   /** `cause`: why the node's value was computed. `files`: what it read then. */
-  | (HookEvent<"afterNode"> & Partial<Pick<EntryFacts, "cause" | "files">>)
+  | (HookEvent<"afterNode"> & Partial<Pick<EntryFacts, "cause" | "files">> & { readonly isWhatIf: boolean })
   | HookEvent<"afterGraph">;
 
 export type RunEvent = Unstamped & { readonly run: number };
@@ -39,14 +65,14 @@ export class RunEvents {
   }
 
   /** The parts of a request that turn its execution into events. `also` hear of that execution alone. */
-  observe(also: readonly Listener[]): Pick<RunRequest, "hooks" | "onEntry"> {
+  observe(also: readonly Listener[], isWhatIf: boolean): Pick<RunRequest, "hooks" | "onEntry"> {
     let facts: EntryFacts | undefined;
     const hooks: LifecycleHooks = {
       beforeGraph: (run) => this.emit({ type: "beforeGraph", ...run }, also),
       beforeNode: (start) => this.emit({ type: "beforeNode", ...start }, also),
       afterNode: (outcome) => {
         const { cause, files } = (outcome.status !== "failed" && facts) || {};
-        this.emit({ type: "afterNode", ...outcome, cause, files }, also);
+        this.emit({ type: "afterNode", ...outcome, cause, files, isWhatIf }, also);
       },
       afterGraph: (end) => this.emit({ type: "afterGraph", ...end }, also),
     };
@@ -57,5 +83,5 @@ export class RunEvents {
 export const listenerOf =
   (hooks: LifecycleHooks): Listener =>
   (event) => {
-    if (event.type !== "change") hooks[event.type]?.(event as never);
+    hooks[event.type as keyof LifecycleHooks]?.(event as never);
   };

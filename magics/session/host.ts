@@ -9,6 +9,8 @@ export interface DisplayOptions {
   readonly id?: string;
   /** Replaces the outputs called `id`, in whichever cell they are, instead of adding one. */
   readonly update?: boolean;
+  /** The id is saved with the output, so that a front end finds it again after a reload. */
+  readonly isLive?: boolean;
 }
 
 export type CheckMode = "warn" | "strict" | "off";
@@ -42,6 +44,8 @@ export interface CellRequest {
   readonly code: string;
   /** What errors and stack traces call the cell, such as `In[3]`. */
   readonly label: string;
+  /** Its execution count. */
+  readonly count?: number;
   /** The front end's id of the cell, if it sends one. */
   readonly cellId?: string;
   /** The ids of the cells deleted since the last request. */

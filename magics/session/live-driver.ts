@@ -14,12 +14,17 @@ function ownValues(given: RunRequest["inputs"], held: Flow["inputs"]): Flow["inp
 export function liveDriver(currentView: () => FlowView): Driver {
   return new Driver({
     graph: () => currentView().flow.graph,
-    prepare: (request) => currentView().prepare(currentView().flow, request.outputs, request),
+    prepare(request) {
+      const view = currentView();
+      view.need({ nodes: request.outputs.filter((name) => !Object.hasOwn(request.inputs ?? {}, name)) });
+      return view.prepare(view.flow, request.outputs, request);
+    },
     statuses: () => currentView().statuses(),
     async run(_, request) {
       const view = currentView();
       const before = view.flow;
       await view.refresh();
+      view.use({ nodes: request.outputs });
       if (view.flow === before) return execute(before.graph, request);
       const { outputs, signal, adapter, memory } = request;
       const inputs = ownValues(request.inputs, before.inputs);

@@ -1,9 +1,11 @@
 import { types } from "node:util";
 import type { Program } from "../../src/compiler/program.js";
 import { listed } from "../../src/render/text.js";
+import { recordFileReads, type FileReads } from "../../src/tracking/file-reads.js";
 import type { NotebookScope } from "../scope/notebook-scope.js";
 import type { CellResult } from "./host.js";
 import type { Run } from "./run.js";
+import { nodeLikeFunctions } from "./slips.js";
 import type { FlowView } from "./view.js";
 
 /** Runs TypeScript whose declarations become the notebook's variables. `whenCompiled` runs if it parses. */
@@ -19,23 +21,37 @@ export async function runPlainCode(
     ...program.declared,
     ...program.imports.flatMap(({ names }) => names.map(({ local }) => local)),
   ];
-  const { nodes, reads } = namesNeeded(program, new Set(declared), evaluator.scope);
+  const needed = () => namesNeeded(program, new Set(declared), evaluator.scope);
+  const outside = (names: readonly string[]) => names.filter((name) => !declared.includes(name));
+  if (program.outside.size > 0) view.need({ names: outside(needed().reads), nodes: needed().nodes });
+  const { nodes, reads } = needed();
+  const written = program.statements.flatMap(({ writes }) => writes);
+  const names = outside(reads).filter((name) => !(name.includes(".") && written.includes(name)));
+  // A run of the flow tells which nodes it reads. Its other methods may show any of them.
+  const isWholeFlow =
+    reads.includes("flow") && !(/\bflow\.execute\b/.test(source) && !/\bflow\b(?!\.execute\b)/.test(source));
+  if (names.length > 0) view.use({ names, isWholeFlow });
   if (nodes.length > 0 || reads.includes("flow")) await view.refresh();
   if (nodes.length > 0) session.nodeValues = await view.compute(nodes);
   signal?.throwIfAborted();
 
   const hidden = declared.filter((name) => view.flow.graph.nodes.has(name));
   const instance = evaluator.instantiate(program);
+  const files: FileReads = new Map();
+  view.events.emit({ type: "beforeCode", reads });
+  const stopRecording = recordFileReads(files);
   let isOver = false;
   const end = (succeeded: boolean) => {
     if (isOver) return;
     isOver = true;
+    stopRecording();
     evaluator.settle(succeeded);
+    for (const { specifier } of program.imports)
+      for (const [path, stamp] of evaluator.filesBehind(specifier)) files.set(path, stamp);
+    if (files.size > 0) view.use({ files });
+    view.events.emit({ type: "afterCode", reads, instance });
     if (!succeeded && hidden.length > 0) evaluator.scope.rerank();
-    session.memory.fingerprints.touch({
-      script: instance,
-      reads: reads.filter((name) => !declared.includes(name)),
-    });
+    session.memory.fingerprints.touch({ script: instance, reads: outside(reads) });
   };
   // An interrupt ends running code without its `finally` blocks.
   const abandon = () => end(false);
@@ -54,6 +70,11 @@ export async function runPlainCode(
     signal?.removeEventListener("abort", abandon);
   }
 
+  const nodeLike = nodeLikeFunctions(instance, view.flow);
+  if (nodeLike.length > 0)
+    out.say(
+      `In a plain cell, ${listed(nodeLike)} stays out of the flow. To define nodes, start the cell with %%cell_to_module.`,
+    );
   if (hidden.length > 0)
     out.say(`In plain cells ${listed(hidden)} is now your variable. The flow keeps its node.`);
   if (

@@ -1,7 +1,10 @@
+import type { Graph } from "../../src/graph/graph.js";
 import { downstreamOf } from "../../src/graph/queries.js";
+import { listed } from "../../src/render/text.js";
 import type { Change } from "../flow/change.js";
-import { isKnownName } from "../flow/flow.js";
+import { isKnownName, type Flow } from "../flow/flow.js";
 import { describeCause, describeDifference, namedLists } from "./describe-change.js";
+import type { FlowEditor } from "./editor.js";
 import type { Tally } from "./tally.js";
 import type { FlowView } from "./view.js";
 
@@ -9,7 +12,10 @@ import type { FlowView } from "./view.js";
 export class QuietLine {
   #untold: Change | undefined;
 
-  constructor(private readonly view: FlowView) {
+  constructor(
+    private readonly view: FlowView,
+    private readonly editor: FlowEditor,
+  ) {
     view.events.listen((event) => {
       if (event.type !== "change") return;
       if (event.cause.kind === "reevaluate") return view.out.say(describeCause(event));
@@ -26,16 +32,27 @@ export class QuietLine {
     const { difference, forgotten = [] } = change;
     const { added, changed, removed, keys } = difference;
     const stale = this.#nowStale([...added, ...changed, ...removed, ...keys, ...forgotten], tally);
+    const { place } = this.editor;
+    const above = place?.shownAbove([...changed, ...removed, ...keys]) ?? [];
     const parts = [
       ...describeDifference(difference),
       ...namedLists({ "now stale:": stale }),
       ...(tally?.describe() ?? []),
       ...remarks,
+      ...(above.length > 0 ? [`cells above show ${listed(above)} without this`] : []),
     ];
     const heading = describeCause(change);
-    this.view.out.say(
-      parts.length > 0 ? `${heading}${heading.includes(":") ? " ·" : ":"} ${parts.join(" · ")}` : heading,
-    );
+    const { cause } = change;
+    const mutator =
+      cause.kind === "register" && stepNumbers(this.view.flow.graph).has(cause.module.name)
+        ? cause.module.name
+        : undefined;
+    const render = ({ graph }: Flow) => {
+      const all = [...parts, ...(stepNumbers(graph).get(mutator) ?? [])];
+      return all.length > 0 ? `${heading}${heading.includes(":") ? " ·" : ":"} ${all.join(" · ")}` : heading;
+    };
+    if (place && mutator !== undefined) place.sayLive(render);
+    else this.view.out.say(render(this.view.flow));
   }
 
   /** The nodes that had a value, and that a change has left without one. */
@@ -58,4 +75,26 @@ export class QuietLine {
     const statuses = this.view.statuses([...hadValue], flow, true);
     return [...hadValue].filter((name) => !["fresh", "overridden"].includes(statuses.get(name)?.state ?? ""));
   }
+}
+
+const numbered = new WeakMap<Graph, Map<string | undefined, string[]>>();
+
+/** For each module that mutates, which of several steps it is: "2 of 3 on price". */
+function stepNumbers(graph: Graph): ReadonlyMap<string | undefined, readonly string[]> {
+  let byModule = numbered.get(graph);
+  if (byModule) return byModule;
+  numbered.set(graph, (byModule = new Map()));
+  const byTarget = new Map<string, string[]>();
+  for (const { module, target, state } of graph.mutations) {
+    byModule.set(module, []);
+    if (state === "applied" && !byTarget.get(target)?.push(module)) byTarget.set(target, [module]);
+  }
+  for (const [target, modules] of byTarget)
+    for (const module of modules.length > 1 ? new Set(modules) : []) {
+      const [first, last] = [modules.indexOf(module) + 1, modules.lastIndexOf(module) + 1];
+      byModule
+        .get(module)
+        ?.push(`${first === last ? first : `${first} to ${last}`} of ${modules.length} on ${target}`);
+    }
+  return byModule;
 }

@@ -2,11 +2,14 @@
 import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import type { Program } from "../../src/compiler/program.js";
 import type { BuilderParts } from "../../src/driver/builder.js";
-import { modifiersOf } from "../../src/graph/protocol/decorate.js";
+import { definitionsOf } from "../../src/graph/definitions.js";
 import { nodesOfModule } from "../../src/graph/queries.js";
-import type { FlowModule } from "../../src/modules/module.js";
-import { listed } from "../../src/render/text.js";
-import { compileModule, evaluateModule, type ModuleCell } from "../flow/evaluated-module.js";
+import {
+  compileModule,
+  evaluateModule,
+  type EvaluatedModule,
+  type ModuleCell,
+} from "../flow/evaluated-module.js";
 import {
   deriveFlow,
   isolatedFlow,
@@ -16,10 +19,18 @@ import {
   whyLeftOut,
   type Flow,
 } from "../flow/flow.js";
-import { findModule, withModule, type LiveModule, type Setting } from "../flow/state.js";
+import {
+  cellsWith,
+  findModule,
+  settingsWith,
+  withModule,
+  type LiveModule,
+  type Setting,
+} from "../flow/state.js";
 import { parameterAdvice } from "../scope/notebook-scope.js";
 import { retireCells } from "./retire.js";
 import type { Run } from "./run.js";
+import { misspeltParameters, repeatsIn, unchosenIn } from "./slips.js";
 import type { FlowView } from "./view.js";
 
 export interface Registration {
@@ -49,17 +60,24 @@ export async function registerModule(run: Run, registration: Registration): Prom
   const cell: ModuleCell = { text, source, label, cellId, part };
   const earlier =
     registration.name === undefined ? undefined : findModule(view.flow.state, registration.name);
-  const cells = part === undefined ? [cell] : withPart(earlier?.cells ?? [], cell);
+  const cells = cellsWith(earlier, cell);
   const program = await compileModule(view.evaluator, registration.name ?? "", cells);
   const name = registration.name ?? defaultName(program);
+  const topLevel = [...new Set(program.statements.flatMap(({ readsNow }) => readsNow))].filter(
+    (each) => !program.declared.includes(each),
+  );
+  view.need({ variables: topLevel });
   refuseNodesAsVariables(view, program, name);
   await types?.preview(cells, run.cell);
-  const evaluated = await evaluateModule(view, name, program);
+  const evaluated = await evaluateModule(view, name, cells, program);
 
-  const before = findModule(view.flow.state, name);
+  const { place } = editor;
+  if (place) view.need({ defined: missingTargets(evaluated, view.flow) });
+  const replaced = findModule(view.flow.state, name);
+  const before = place ? findModule((place.formerFlow() ?? view.flow).state, name) : replaced;
   const retirement = await retireCells(
     view,
-    (other, module) => module !== name && cellId !== undefined && other.cellId === cellId,
+    (other, module) => !place && module !== name && cellId !== undefined && other.cellId === cellId,
   );
   const definedAt = view.evaluator.scope.tick();
   const own = (registration.settings ?? []).map((setting) => ({
@@ -68,77 +86,72 @@ export async function registerModule(run: Run, registration: Registration): Prom
     by: `module ${name}`,
     part,
   }));
-  const settings =
-    part === undefined
-      ? own
-      : [...(before?.settings ?? []).filter((s) => s.part !== undefined && s.part !== part), ...own];
   const module: LiveModule = {
     name,
     cells,
+    origin: cell,
     evaluated,
     role,
     isEnabled: true,
     definedAt,
-    settings,
+    settings: settingsWith(replaced, cell, own),
     builder,
-    fallbacks: fallbacksOf(before, cell),
+    fallbacks: place ? [] : fallbacksOf(before, cell),
   };
   // A renamed module keeps the place of its cell.
-  const place = [...retirement.places.values()][0] ?? editor.vacated.get(name);
-  const flow = deriveFlow(withModule(retirement.state, module, place), view.flow);
+  const index = [...retirement.places.values()][0] ?? editor.vacated.get(name);
+  const flow = deriveFlow(withModule(retirement.state, module, index), view.flow);
   const home = role === "isolated" ? isolatedFlow(module) : flow;
   refuseMissingTargets(home, name);
   refuseIdleSettings(home, own);
   registration.check?.(home, name);
   await types?.reviewModule(module, home, run.cell);
+  const targets = home.graph.mutations.flatMap((mutation) =>
+    mutation.module === name ? mutation.target : [],
+  );
+  view.use({
+    declared: topLevel,
+    defined: [...targets, ...program.outside.keys(), ...own.map(({ key }) => key)],
+  });
+  if (
+    replaced &&
+    part === undefined &&
+    cellId !== undefined &&
+    replaced.origin.cellId !== undefined &&
+    replaced.origin.cellId !== cellId
+  )
+    run.out.warn(
+      `The cell ${replaced.origin.label} also defines the module ${name}, and this one replaces it. To keep both, rename one.`,
+    );
 
   const cause = { kind: "register", module } as const;
   const remarks = [
     ...(before?.isEnabled === false ? ["enabled again"] : []),
     ...repeatsIn(evaluated.module),
     ...unchosenIn(evaluated.module, home),
+    ...misspeltParameters(name, home, view.evaluator.scope),
   ];
   const isUnchanged =
     before?.isEnabled &&
     retirement.retired.length === 0 &&
     before.cells.length === cells.length &&
     before.cells.some((old) => old.text.trim() === text.trim() && old.source === source);
-  if (isUnchanged) {
+  // Update runs a cell again because something above it changed, which is no wish for fresh data.
+  const computesAnew = isUnchanged && (!place || place.wasFresh);
+  if (computesAnew)
     for (const node of nodesOfModule(home.graph, name))
       view.memory.forget(node.identity, "its cell was run again");
-    editor.amend(flow, { cause, forgotten: role === "flow" ? outputsOf(flow.graph, name) : [] });
+  const forgotten = computesAnew && role === "flow" ? outputsOf(flow.graph, name) : [];
+  const difference =
+    computesAnew && !place
+      ? editor.amend(flow, { cause, forgotten })
+      : editor.commit(cause, flow, { retired: retirement.retired, forgotten });
+  if (topLevel.length + evaluated.files.size > 0) view.use({ variables: topLevel, files: evaluated.files });
+  if (computesAnew)
     return { module, flow: home, remarks: ["run again unchanged, so its values are computed anew"] };
-  }
-  const difference = editor.commit(cause, flow, retirement.retired);
   const isQuiet = [...Object.values(difference), remarks].every((list) => list.length === 0);
   const standing = role === "isolated" ? "isolated from the flow" : before ? "no node changed" : "no nodes";
   return { module, flow: home, remarks: isQuiet ? [standing] : remarks };
-}
-
-/** A function that was copied and not renamed would replace the first without a word. Mutators all apply. */
-function repeatsIn({ functions }: FlowModule): string[] {
-  const seen = new Set<string>();
-  const repeated = new Set<string>();
-  for (const { name, fn } of functions) {
-    if (modifiersOf(fn).some(({ stage }) => stage === "mutate")) continue;
-    (seen.has(name) ? repeated : seen).add(name);
-  }
-  return [...repeated].map((name) => `${name} is defined more than once, and the last one counts`);
-}
-
-function unchosenIn({ name: module, functions }: FlowModule, { graph }: Flow): string[] {
-  const unchosen = functions.flatMap(({ name, fn }) => {
-    const base = /^([^_].*?)__/.exec(name)?.[1];
-    const isVariant = base !== undefined && modifiersOf(fn).some(({ stage }) => stage === "resolve");
-    return isVariant &&
-      !graph.nodes.has(base) &&
-      !nodesOfModule(graph, module).some((node) => node.functionName === name)
-      ? base
-      : [];
-  });
-  return unchosen.length > 0
-    ? [`%config has yet to choose a variant of ${listed([...new Set(unchosen)])}`]
-    : [];
 }
 
 function defaultName({ topFunctions }: Program): string {
@@ -147,16 +160,6 @@ function defaultName({ topFunctions }: Program): string {
   throw new CellflowError(
     "This cell has no function to take its name from. Add one, or name it: %%cell_to_module NAME.",
   );
-}
-
-/** In order of ID, with this part in place of the one that has its ID or came from its cell. */
-function withPart(cells: readonly ModuleCell[], cell: ModuleCell): ModuleCell[] {
-  const others = cells.filter(
-    ({ part, cellId }) =>
-      part !== undefined && part !== cell.part && (cellId === undefined || cellId !== cell.cellId),
-  );
-  const compare = (a = "", b = "") => Number(a) - Number(b) || a.localeCompare(b, "en", { numeric: true });
-  return [...others, cell].sort((a, b) => compare(a.part, b.part));
 }
 
 function fallbacksOf(before: LiveModule | undefined, { cellId, part }: ModuleCell): LiveModule[] {
@@ -189,5 +192,15 @@ function refuseMissingTargets(flow: Flow, module: string): void {
   throw new CellflowError(
     `There is no node "${target}" for ${functionName} to mutate.${whyLeftOut(target, flow) ?? didYouMean(target, mainNodes(graph))}`,
     { location },
+  );
+}
+
+/** The nodes that the module mutates and that neither it nor the flow has. */
+function missingTargets({ module }: EvaluatedModule, { graph }: Flow): string[] {
+  const { definitions, mutating } = definitionsOf(module, { ...graph.config });
+  const targets = mutating.flatMap(({ mutators = [] }) => mutators.map(({ placement }) => placement.subject));
+  return targets.filter(
+    (target): target is string =>
+      typeof target === "string" && !definitions.some(({ name }) => name === target),
   );
 }

@@ -61,12 +61,15 @@ export async function retire(
   cell: "deleted" | "reused",
 ): Promise<Retirement["places"]> {
   const { view, editor } = run;
+  // On a page, a cell takes its modules with it by itself.
+  if (editor.place) return new Map();
   try {
     const { state, retired, places } = await retireCells(
       view,
       ({ cellId }) => cellId !== undefined && cellIds.includes(cellId),
     );
-    if (retired.length > 0) editor.commit({ kind: "retire", cell }, deriveFlow(state, view.flow), retired);
+    if (retired.length > 0)
+      editor.commit({ kind: "retire", cell }, deriveFlow(state, view.flow), { retired });
     else if (state !== view.flow.state) editor.amend(deriveFlow(state, view.flow));
     run.quietLine.tell(["%undo brings it back"]);
     return places;

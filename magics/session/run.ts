@@ -24,5 +24,5 @@ export function createRun(session: Session, host: Host, cell: CellRequest): Run 
   const out = new Output(cell.display ?? ((bundle, options) => host.display(bundle, options)));
   const view = new FlowView(session, new RunEvents(++lastId, session.listeners), out, signal);
   const editor = new FlowEditor(view, cell.label);
-  return { cell, signal, out, view, editor, quietLine: new QuietLine(view), types: host.types };
+  return { cell, signal, out, view, editor, quietLine: new QuietLine(view, editor), types: host.types };
 }

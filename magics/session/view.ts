@@ -8,9 +8,9 @@ import { differenceOf, type Difference } from "../flow/difference.js";
 import { changedDependency, evaluateCells } from "../flow/evaluated-module.js";
 import { deriveFlow, type Flow } from "../flow/flow.js";
 import type { History } from "../flow/history.js";
-import { withModule, type LiveModule } from "../flow/state.js";
+import { hasOtherParts, withModule, type LiveModule } from "../flow/state.js";
 import type { Evaluator } from "../scope/evaluator.js";
-import { listenerOf, type Listener, type RunEvents } from "./events.js";
+import { listenerOf, type Listener, type Reads, type RunEvents } from "./events.js";
 import type { Output } from "./output.js";
 import { checkReports, progressBar } from "./run-hooks.js";
 import type { Session } from "./session.js";
@@ -42,9 +42,19 @@ export class FlowView {
     return this.session.live.history;
   }
 
-  /** Makes `flow` the one in force, and gives what that changed. */
-  switchTo(history: History, flow: Flow): Difference {
-    const difference = differenceOf(this.flow, flow, this.memory.fingerprints);
+  /** Call before names are looked up. It may change `flow`. */
+  need(reads: Reads): void {
+    this.events.emit({ type: "need", ...reads });
+  }
+
+  /** Tells what the run's result rests on. `compute` does so by itself. */
+  use(reads: Reads, flow?: Flow): void {
+    this.events.emit({ type: "use", ...reads, flow });
+  }
+
+  /** Makes `flow` the one in force, and gives how it differs from `before`. */
+  switchTo(history: History, flow: Flow, before = this.flow): Difference {
+    const difference = differenceOf(before, flow, this.memory.fingerprints);
     this.session.live.set(history, flow);
     this.session.nodeValues = {};
     return { ...difference, outranked: this.evaluator.scope.rerank() };
@@ -58,7 +68,10 @@ export class FlowView {
     for (let pass = 0, isDone = false; !isDone && pass < this.flow.state.modules.length; pass++) {
       isDone = true;
       for (const module of this.flow.state.modules) {
-        const dependency = module.isEnabled ? changedDependency(module.evaluated, fingerprints) : undefined;
+        if (!module.isEnabled) continue;
+        const dependency = hasOtherParts(module)
+          ? "another of its parts"
+          : changedDependency(module.evaluated, fingerprints);
         if (dependency === undefined) continue;
         await this.reevaluate(module, dependency);
         isDone = false;
@@ -67,8 +80,9 @@ export class FlowView {
   }
 
   /** For magics that only describe the flow, which is when they are most needed. */
-  refreshOrWarn(): Promise<void> {
-    return this.refresh().catch((error: unknown) => this.out.warn(messageOf(error)));
+  async refreshOrWarn(): Promise<void> {
+    await this.refresh().catch((error: unknown) => this.out.warn(messageOf(error)));
+    this.use({ isWholeFlow: true });
   }
 
   /** Gives copies of the values. Call `refresh` first. */
@@ -77,6 +91,7 @@ export class FlowView {
     options: RunOptions = {},
     flow = this.flow,
   ): Promise<Record<string, unknown>> {
+    this.use({ nodes: outputs }, flow);
     const request = this.prepare(flow, outputs, options);
     checkInputs(flow.graph, request);
     return execute(flow.graph, request);
@@ -91,6 +106,7 @@ export class FlowView {
   prepare(flow: Flow, outputs: readonly string[], options: RunOptions = {}): RunRequest {
     const { variables } = this.evaluator.scope;
     const { display } = this.out;
+    const isWhatIf = options.isWhatIf ?? Object.keys({ ...options.inputs, ...options.overrides }).length > 0;
     const signals = [this.signal, options.signal].filter((signal) => signal !== undefined);
     return {
       outputs,
@@ -103,12 +119,12 @@ export class FlowView {
       },
       signal: signals.length > 1 ? AbortSignal.any(signals) : signals[0],
       adapter: options.adapter ?? this.session.adapter,
-      ...this.events.observe([
-        ...[progressBar(display), checkReports(display)].map(listenerOf),
-        ...(options.listeners ?? []),
-      ]),
+      ...this.events.observe(
+        [...[progressBar(display), checkReports(display)].map(listenerOf), ...(options.listeners ?? [])],
+        isWhatIf,
+      ),
       memory: this.memory,
-      isWhatIf: options.isWhatIf ?? Object.keys({ ...options.inputs, ...options.overrides }).length > 0,
+      isWhatIf,
       skipsVerified: options.skipsVerified ?? true,
       returnsNothing: options.returnsNothing,
     };

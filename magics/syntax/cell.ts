@@ -17,6 +17,7 @@ export type Segment = MagicLine | { readonly kind: "code"; readonly source: stri
 export type IsMagic = (kind: "line" | "cell", name: string) => boolean;
 
 const CANDIDATE = /^([ \t]*)(\/\/[ \t]*)?(%%?)([a-zA-Z_][\w-]*)(\?(?=\s*$)|(?=\s|$))(.*)$/gm;
+const ONLY_BLANK = /^\s*$/;
 const ONLY_COMMENTS = /^\s*(\/\/.*(\n\s*|$))*$/;
 
 export async function parseCell(text: string, label: string, isMagic: IsMagic): Promise<Segment[]> {
@@ -56,6 +57,8 @@ export async function parseCell(text: string, label: string, isMagic: IsMagic): 
     }
     const line = linesBefore + before.split("\n").length;
     const rest = question ? "--help" : tail;
+    // A cell that is commented out whole is no magic with an empty body.
+    if (kind === "cell" && comment && ONLY_COMMENTS.test(code) && !ONLY_BLANK.test(code.slice(end))) break;
     if (kind === "cell" && segments.length === 0 && endsFirst(before)) {
       return [{ kind, name, rest, line, body: before + code.slice(end) }];
     }

@@ -7,6 +7,18 @@ export interface Flag {
   readonly isReadOnly?: boolean;
 }
 
+/** What a magic may change, told from its words alone. */
+export interface Footprint {
+  readonly nodes?: readonly string[];
+  readonly settings?: readonly string[];
+  readonly modules?: readonly string[];
+  readonly variables?: readonly string[];
+  /** Its body is a module's source, or a cell. */
+  readonly body?: "module" | "cell";
+  /** It may change any module or setting. */
+  readonly isUnknown?: boolean;
+}
+
 /** Help, completion and the reference page all come from these. */
 export interface MagicSpec {
   readonly kind: "line" | "cell";

@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import { CellflowError } from "../base/errors.js";
-import { changedFile } from "../tracking/file-reads.js";
+import { changedFile, type FileReads } from "../tracking/file-reads.js";
 import { findFile, isLocal } from "./files.js";
 import type { Imported, Importer } from "./instance.js";
 import { LocalFile } from "./local-file.js";
@@ -41,6 +41,14 @@ export class ModuleLoader {
     return file;
   }
 
+  /** Of a file that has been imported, and of all that it loaded. */
+  stampsOf(path: string | undefined): FileReads {
+    const first = path === undefined ? undefined : this.files.get(path);
+    const all = new Set(first ? [first] : []);
+    for (const file of all) for (const imported of file.imports) all.add(imported);
+    return new Map([...all].flatMap(({ stamps }) => [...stamps]));
+  }
+
   /** Imports for the code at `path`, which need not exist. */
   importerAt(path: string, onImport?: (file: LocalFile) => void): Importer {
     const directory = dirname(path);
@@ -57,6 +65,10 @@ export class ModuleLoader {
           pathToFileURL(findFile(specifier, directory) ?? createRequire(path).resolve(specifier)).href,
       },
     };
+  }
+
+  get hasChanges(): boolean {
+    return [...this.files.values()].some(({ stamps }) => changedFile(stamps) !== undefined);
   }
 
   /** Replaces each file that has changed, and each that imports one of those, innermost first. */

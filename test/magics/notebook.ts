@@ -33,6 +33,10 @@ export class TestNotebook {
     this.session = this.notebook.view;
   }
 
+  get count() {
+    return this.#count;
+  }
+
   /** The value of the cell's last expression. */
   async run(code, request = {}) {
     return (await this.notebook.run({ code, label: `In[${++this.#count}]`, ...request }))?.value;

@@ -4,6 +4,8 @@ export { default as pl } from "nodejs-polars";
 export * as modifiers from "../../../src/modifiers/index.js";
 
 export declare const display: import("../../../magics/session/display.js").Display;
+/** Opens and accepts Jupyter comms. */
+export declare const comm: import("../../comms/comms.js").CommApi;
 /** Asks the user for a line of text and waits for it. */
 export declare const prompt: import("../../runner/prompt.js").Prompt;
 

@@ -1,0 +1,81 @@
+// Turns the events of one cell's run into its steps.
+import type { FileReads } from "../../src/tracking/file-reads.js";
+import type { Change } from "../flow/change.js";
+import type { RunEvent } from "../session/events.js";
+import type { CellRequest } from "../session/host.js";
+import type { FlowView } from "../session/view.js";
+import { contributionsOf } from "./contributions.js";
+import { isEffect, type CellRun, type CellStep, type Effect, type LiveLine } from "./snapshot.js";
+import { tick, Use, type NodeFiles } from "./use.js";
+import type { VariableTracker } from "./variables.js";
+
+export class Recorder {
+  readonly steps: CellStep[] = [];
+  readonly liveLines: LiveLine[] = [];
+  readonly #nodeFiles = new Map<string, FileReads>();
+
+  constructor(
+    private readonly view: FlowView,
+    private readonly tracker: VariableTracker,
+  ) {}
+
+  get uses(): Use[] {
+    return this.steps.flatMap((step) => (step.type === "use" ? step.use : []));
+  }
+
+  hear(event: RunEvent): void {
+    const { steps, tracker, view } = this;
+    switch (event.type) {
+      case "use":
+        return void steps.push({
+          type: "use",
+          use: new Use(event, view, tracker.versions),
+        });
+      case "beforeCode":
+        return tracker.beforeCode(event.reads);
+      case "afterCode":
+        return void steps.push(...tracker.afterCode(event.instance, event.reads));
+      case "afterNode":
+        if (event.files) this.#nodeFiles.set(event.node.identity, event.files);
+        return;
+      case "change":
+        return this.#hearChange(event);
+    }
+  }
+
+  /** `known`: the files of the nodes that the run did not have to look at. */
+  finish(
+    { code, label, count }: CellRequest,
+    known: NodeFiles,
+    failure: string | undefined,
+    former: CellRun | undefined,
+  ): CellRun {
+    for (const use of this.uses) use.nodeFiles = [this.#nodeFiles, known];
+    const steps = failure === undefined ? this.steps : [...this.#leftOvers(former), ...this.steps];
+    return { code, label, count, steps, failure, liveLines: this.liveLines };
+  }
+
+  #hearChange({ cause, difference, retired, forgotten }: Change): void {
+    if (forgotten?.length) this.steps.push({ type: "forget", nodes: forgotten, at: tick() });
+    if (cause.kind === "retire" || cause.kind === "forget" || cause.kind === "reevaluate") return;
+    if ("entries" in cause)
+      return void this.steps.push({ type: "move", direction: cause.kind, count: cause.entries.length });
+    if (cause.kind === "register")
+      contributionsOf(cause.module, cause.module.role === "flow" ? this.view.flow.graph.config : undefined);
+    this.steps.push({ type: "edit", edit: cause, change: { cause, difference, retired } });
+  }
+
+  /** A run that fails leaves in force what it did not get to replace. */
+  #leftOvers(former: CellRun | undefined): Effect[] {
+    const subjectOf = (effect: Effect) =>
+      effect.type === "bind"
+        ? `variable ${effect.binding.name}`
+        : effect.type === "mutate"
+          ? undefined
+          : "flow";
+    const replaced = new Set([undefined, ...this.steps.filter(isEffect).map(subjectOf)]);
+    return (former?.steps ?? [])
+      .filter(isEffect)
+      .flatMap((effect) => (replaced.has(subjectOf(effect)) ? [] : { ...effect, isLeftOver: true }));
+  }
+}
