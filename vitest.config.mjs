@@ -11,6 +11,7 @@ const SLOW = [
   "io/large-csv",
   "magics/{budget,histories}",
   "notebooks",
+  "polars/{copies,kernel}",
   "script/fuzz",
 ].map((name) => `test/${name}.test.ts`);
 

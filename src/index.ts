@@ -13,6 +13,7 @@ export { declareParameters } from "./modules/declare.js";
 export { defineModule } from "./modules/define.js";
 export { loadModule } from "./compiler/load-module.js";
 export type { FlowModule } from "./modules/module.js";
+export { pl } from "./polars/pl.js";
 export { chart, type Chart, type ChartOptions, type ChartSpec } from "./render/chart/index.js";
 export type { Drawing } from "./render/graph/index.js";
 export { toDataFrame } from "./results/index.js";

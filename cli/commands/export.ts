@@ -1,5 +1,5 @@
 import { extname, resolve, sep } from "node:path";
-import { shareOnePolars } from "../../kernel/runner/one-polars.js";
+import { shareOnePolars } from "../../src/polars/share.js";
 import { loadExporter } from "../../magics/index.js";
 import { UsageError } from "../command.js";
 import { FLOW_OPTIONS } from "../flows/options.js";

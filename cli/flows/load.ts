@@ -1,7 +1,7 @@
 // From the paths on a command line to modules and settings.
 import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
-import { shareOnePolars } from "../../kernel/runner/one-polars.js";
+import { shareOnePolars } from "../../src/polars/share.js";
 import type { FlowView } from "../../magics/index.js";
 import { CellflowError, didYouMean, throwProblems } from "../../src/base/errors.js";
 import { defaultLoader } from "../../src/compiler/loader.js";

@@ -25,7 +25,7 @@ import { TypedAssistant } from "../types/assistant.js";
 import { NotebookChecker } from "../types/checker.js";
 import type { Assistant } from "../types/value-assistant.js";
 import { CellOutput } from "./cell-output.js";
-import { shareOnePolars } from "./one-polars.js";
+import { shareOnePolars } from "../../src/polars/share.js";
 import { createPrompt, type PromptingCell } from "./prompt.js";
 import { answerQuery } from "./queries.js";
 

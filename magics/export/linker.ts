@@ -66,8 +66,9 @@ export class Linker {
   ) {}
 
   imported(specifier: string, imported: string, preferred = imported): Name {
-    // Tools disagree on what a CommonJS package's default export is, and agree on its names.
-    if (specifier === "nodejs-polars" && imported === "default") imported = "pl";
+    // The project may have another copy of polars, which lacks the corrections.
+    if (specifier === "nodejs-polars" && (imported === "default" || imported === "pl"))
+      return this.imported("cellflow", "pl", preferred);
     return getOrInsert(this.#outside, `${specifier}#${imported}`, () => ({
       preferred,
       from: { specifier, imported },
@@ -80,7 +81,7 @@ export class Linker {
   }
 
   polars(): Mention {
-    return eager(this.imported("nodejs-polars", "pl"));
+    return this.fromLibrary("pl");
   }
 
   /** The node's text, from `start`. Whatever lies within a replacement is left out. */

@@ -87,6 +87,11 @@ async function orExplain<Data>(
         error,
       );
     }
+    if (/^called `\w+::unwrap|Panic/.test(reason))
+      throw file.error(
+        `polars failed on it. It has a type that is not supported, or is damaged (${reason}).`,
+        error,
+      );
     throw file.error(`it is damaged, cut short, or no ${format} file (${reason}).`, error);
   }
 }

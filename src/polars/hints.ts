@@ -7,23 +7,17 @@ type Hint = readonly [symptom: RegExp, advice: Advice];
 
 const HINTS: readonly Hint[] = [
   [
-    /invalid primitive cast/,
-    "polars cannot combine an integer Series with a plain number. Cast the Series first: " +
-      "series.cast(pl.Float64).mul(2). Whole numbers in a file load as integers.",
+    /datatypes of join keys don't match/,
+    "Cast one key to the other's type first, as in frame.withColumns(pl.col(key).cast(pl.Int64)).",
   ],
   [
-    /\[internalMethod\] is not a function/,
-    "polars does not have this method for a Series of this type. Check series.dtype and cast it, as in " +
-      "series.cast(pl.Float64). To take one date from a Series, use series.toArray()[index].",
+    /type \S+ is incompatible with expected type/,
+    'Cast the columns to one type first, or use pl.concat(frames, { how: "verticalRelaxed" }).',
   ],
+  [/argument in operation '.*' is not sorted|input data is not sorted/, "Use frame.sort(column) first."],
   [
-    /^Not a number nor a series/,
-    "A Series combines with a number or another Series. To use an expression such as pl.col(...), " +
-      "go through a frame: frame.select(expression).",
-  ],
-  [
-    /\.std is not a function/,
-    "A polars Series has no std(). Use series.toFrame().select(pl.col(series.name).std()).row(0)[0].",
+    /unable to find column "cellflow:mapElements/,
+    "mapElements works in select, withColumns and filter. Add its result as a column first, and use that.",
   ],
   [
     /\.getColumn is not a function/,

@@ -1,17 +1,19 @@
-// On a frame, a column hides the property or method of the same name, and "height" or "clone" may well be
-// columns. These go to the native object, where nothing is hidden.
-import { createRequire } from "node:module";
+// The native objects behind frames and Series. A frame of the bare binding lets a column hide the property of the
+// same name, and such a frame may come from a user's own import. Here nothing is hidden.
 import type { DataFrame, LazyDataFrame, Series } from "nodejs-polars";
+import { wrapFrame } from "./binding.js";
+import { asOwn, isOwn } from "./copies.js";
 import { isLazyFrame, isSeries } from "./kinds.js";
+import { polars } from "./load.js";
 
 export interface NativeFrame {
   readonly columns: string[];
   readonly height: number;
   clone(): NativeFrame;
-  dtypes(): unknown[];
   estimatedSize(): number;
   frameEqual(other: NativeFrame, nullsAreEqual: boolean): boolean;
   getColumns(): NativeSeries[];
+  head(length: number): NativeFrame;
   serialize(format: "bincode"): Buffer;
 }
 
@@ -24,15 +26,12 @@ export const nativeOf = (value: DataFrame | Series): NativeSeries =>
 
 export const heightOf = (frame: DataFrame): number => nativeFrame(frame).height;
 
-let wrap: ((native: NativeFrame) => DataFrame) | undefined;
-
+/** A frame of another copy of polars stays one, since the code that made it may go on with that copy. */
 export function cloneFrame(frame: DataFrame): DataFrame {
-  wrap ??= (
-    createRequire(import.meta.url)("nodejs-polars/bin/dataframe.js") as {
-      _DataFrame: NonNullable<typeof wrap>;
-    }
-  )._DataFrame;
-  return wrap(nativeFrame(frame).clone());
+  polars();
+  const native = nativeFrame(frame);
+  if (isOwn(native)) return wrapFrame(native.clone());
+  return typeof frame.clone === "function" ? frame.clone() : wrapFrame(asOwn(native));
 }
 
 export const columnNames = (frame: DataFrame | LazyDataFrame): string[] =>

@@ -26,7 +26,8 @@ export function frameDigest(value: Series | DataFrame): string {
   const hashContent = () => shortHash(nativeOf(value).serialize("bincode"));
   if (bytes <= SMALL_BYTES) return hashContent();
   const frame = nativeFrame(isSeries(value) ? value.toFrame() : value);
-  const schema = JSON.stringify([frame.columns, frame.dtypes()]);
+  // An empty frame tells its types, which `dtypes` cannot do for binary.
+  const schema = frame.head(0).serialize("bincode").toString("latin1");
   const known = large.get(value);
   if (known?.schema === schema && known.snapshot.frameEqual(frame, true)) return known.hash;
   const hash = bytes <= HASHED_ONCE_BYTES ? hashContent() : uniqueName();

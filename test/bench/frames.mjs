@@ -1,14 +1,16 @@
 // A flow of 20 polars steps over 3M flights: what it adds to the calls themselves, and what a change at its end costs.
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
-import pl from "nodejs-polars";
-import { Builder } from "../../dist/src/index.js";
+import { Builder, pl } from "../../dist/src/index.js";
+import { barePolars } from "../polars/bare.mjs";
 import { withKernels } from "./harness/kernels.mjs";
 import { collectGarbage, interleave, timed } from "./harness/measure.mjs";
 
 const FLIGHTS = JSON.stringify(
   fileURLToPath(new URL("../../node_modules/vega-datasets/data/flights-3m.parquet", import.meta.url)),
 );
+
+const BARE = JSON.stringify(fileURLToPath(new URL("../polars/bare.mjs", import.meta.url)));
 
 const derive = (name, expression) => `withColumns(${expression}.alias("${name}"))`;
 
@@ -65,6 +67,7 @@ async function inLibrary(total) {
   const names = Array.from({ length: STEPS.length + 2 }, (_, index) => nameAt(index));
   const functions = new Function("pl", `${inTypeScript(1, "")}\nreturn { ${names} };`)(pl);
   const driver = new Builder().withModules(functions).build();
+  const bare = barePolars();
   const calls = new Function("pl", `return ${byHand(1)};`);
   const turn = (work) => async () => {
     await collectGarbage();
@@ -73,7 +76,7 @@ async function inLibrary(total) {
     return ms;
   };
   const ours = turn(async () => (await driver.execute(["summary"])).summary);
-  return interleave({ rounds: 11 }, { ours, peer: turn(() => calls(pl)) });
+  return interleave({ rounds: 11 }, { ours, peer: turn(() => calls(bare)) });
 }
 
 async function assertTotal(kernel, name, expected) {
@@ -83,7 +86,8 @@ async function assertTotal(kernel, name, expected) {
 }
 
 /** Running a module's cell again unchanged computes all of it again. */
-function inNotebook(total, withFlow, withCalls) {
+async function inNotebook(total, withFlow, withCalls) {
+  await withCalls.run(`import { barePolars } from ${BARE};\nconst pl = barePolars();`);
   const turn = (kernel, code, expected) => async () => {
     const { ms, text } = await kernel.run(code);
     assert.match(text, expected);
@@ -132,7 +136,7 @@ async function lastStepChanged(total, cellflow, python) {
 
 export default async function benchmark() {
   const total = totalOf(new Function("pl", `return ${byHand(1)};`)(pl));
-  const againstCalls = { unit: "ms", peerName: "the calls alone", target: 1.05 };
+  const againstCalls = { unit: "ms", peerName: "bare nodejs-polars", target: 1.05 };
   return [
     { work: "a 20-node polars flow on 3M rows, library", ...againstCalls, ...(await inLibrary(total)) },
     {

@@ -12,6 +12,17 @@ export const FLOWS = {
       "%config region=US",
     ],
   },
+  frames: {
+    cells: [
+      '%%module data\nfunction days() { return read.records([{ day: "2024-01-31", n: 7, k: "a" }, { day: "2024-02-01", n: -3, k: "b" }], { quiet: true }); }',
+      "days.height",
+      `%%module features
+      import pl from "nodejs-polars";
+      function doubled(days: pl.DataFrame) { return days.getColumn("n").mul(2).toArray().map((n) => n + days.n.std()); }
+      function latest(days: pl.DataFrame) { return [days.getColumn("day").max().getTime(), days.toRecords().filter((r) => r.n > 0).map((r) => r.k.length)]; }
+      function binned(days: pl.DataFrame) { return days.select({ sign: pl.when(pl.col("n").gt(0)).then("up").otherwise("down"), half: pl.col("n").trueDiv(2) }).rows(); }`,
+    ],
+  },
   clashes: {
     cells: [
       "const K = 100; function scale(x: number) { return x * K; } interface Row { id: number }",

@@ -63,7 +63,7 @@ describe("JSON values", () => {
       ),
     ).toEqual({
       l: ["List", [], null, [[1], [2.5, null]]],
-      s: ["Struct", { x: 1, y: null }, { x: null, y: null }, { x: null, y: ["a"] }],
+      s: ["Struct", { x: 1, y: null }, null, { x: null, y: ["a"] }],
     });
     // polars hands a null struct to JavaScript as one of nulls.
     expect((await read.json(file('[{"s": {"x": 1}}, {"s": null}]'))).getColumn("s").nullCount()).toBe(1);

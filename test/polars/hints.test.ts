@@ -9,10 +9,10 @@ const floats = pl.Series("x", [1, 3]);
 const untyped = (value: unknown) => value as Record<string, (...args: unknown[]) => unknown>;
 
 it.each<[string, () => unknown]>([
-  ["cast(pl.Float64).mul(2)", () => frame.getColumn("count").mul(2)],
-  ["toArray()[index]", () => pl.Series("d", [new Date(0)]).get(0)],
   ["frame.select(expression)", () => untyped(floats).mul!(pl.col("x"))],
-  ["has no std()", () => untyped(floats).std!()],
+  ["verticalRelaxed", () => pl.concat([frame.select("count"), floats.alias("count").toFrame()])],
+  ["Cast one key", () => frame.join(floats.alias("count").toFrame(), { on: "count" })],
+  ["Add its result as a column", () => frame.groupBy("text").agg(pl.col("count").mapElements(String))],
   ["collect it first", () => untyped(frame.lazy()).getColumn!("count")],
   ['Did you mean "count"', () => frame.select(pl.col("cuont"))],
   ['no column "z"', () => frame.getColumn("z")],
@@ -30,11 +30,6 @@ it("suggests a column of the node's arguments", async () => {
   await expect(driver.execute(["column"], { inputs: { data: frame } })).rejects.toThrow(
     'Did you mean "count"',
   );
-});
-
-it("gives advice that works", () => {
-  expect(frame.getColumn("count").cast(pl.Float64).mul(2).toArray()).toEqual([2, 4]);
-  expect(floats.toFrame().select(pl.col(floats.name).std()).row(0)[0]).toBeCloseTo(Math.SQRT2);
 });
 
 it("has nothing to say about other errors", () => {

@@ -1,6 +1,5 @@
 // What cells have at hand, as the language service sees it.
 export * from "../../../src/index.js";
-export { default as pl } from "nodejs-polars";
 export * as modifiers from "../../../src/modifiers/index.js";
 
 export declare const display: import("../../../magics/session/display.js").Display;

@@ -1,5 +1,6 @@
 import Module, { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
+import { polars } from "./load.js";
 
 const POLARS = "nodejs-polars";
 
@@ -15,12 +16,16 @@ interface Loader {
 export function shareOnePolars(): void {
   const loader = Module as unknown as Loader;
   const ours = createRequire(import.meta.url).resolve(POLARS);
+  // A package may hold on to the functions that it finds, so they are corrected first.
+  const corrected = () => (polars(), ours);
   const resolveFilename = loader._resolveFilename;
   loader._resolveFilename = function (request, ...rest) {
-    return request === POLARS ? ours : resolveFilename.call(this, request, ...rest);
+    return request === POLARS ? corrected() : resolveFilename.call(this, request, ...rest);
   };
   loader.registerHooks?.({
     resolve: (specifier, context, next) =>
-      specifier === POLARS ? { url: pathToFileURL(ours).href, shortCircuit: true } : next(specifier, context),
+      specifier === POLARS
+        ? { url: pathToFileURL(corrected()).href, shortCircuit: true }
+        : next(specifier, context),
   });
 }
