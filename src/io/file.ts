@@ -7,15 +7,37 @@ import { noteFileRead } from "../tracking/file-reads.js";
 
 export type FilePath = string | URL;
 
-/** One reading of one file, with what the reader has to tell about it. */
-export class InputFile {
-  readonly path: string;
+/** One reading of some data, with what the reader has to tell about it. */
+export class Input {
   readonly #label: string;
   readonly #notes = new Set<string>();
 
+  constructor(label: string) {
+    this.#label = label;
+  }
+
+  error(problem: string, cause?: unknown): CellflowError {
+    return new CellflowError(`Cannot read ${this.#label}: ${problem}`, cause === undefined ? {} : { cause });
+  }
+
+  /** Something that the reader assumed, skipped or turned into null. */
+  note(text: string): void {
+    this.#notes.add(text);
+  }
+
+  warnOfNotes(): void {
+    const notes = [...this.#notes];
+    if (notes.length === 0) return;
+    console.warn(`${this.#label}:${notes.length === 1 ? " " : "\n  "}${notes.join("\n  ")}`);
+  }
+}
+
+export class InputFile extends Input {
+  readonly path: string;
+
   constructor(given: FilePath) {
+    super(typeof given === "string" ? given : absolutePath(given));
     this.path = absolutePath(given);
-    this.#label = typeof given === "string" ? given : this.path;
     noteFileRead(this.path);
   }
 
@@ -47,21 +69,6 @@ export class InputFile {
     } finally {
       if (descriptor !== undefined) closeSync(descriptor);
     }
-  }
-
-  error(problem: string, cause?: unknown): CellflowError {
-    return new CellflowError(`Cannot read ${this.#label}: ${problem}`, cause === undefined ? {} : { cause });
-  }
-
-  /** Something that the reader assumed, skipped or turned into null. */
-  note(text: string): void {
-    this.#notes.add(text);
-  }
-
-  warnOfNotes(): void {
-    const notes = [...this.#notes];
-    if (notes.length === 0) return;
-    console.warn(`${this.#label}:${notes.length === 1 ? " " : "\n  "}${notes.join("\n  ")}`);
   }
 }
 

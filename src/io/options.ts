@@ -44,6 +44,8 @@ export interface JsonOptions extends TextOptions {
   readonly at?: string;
 }
 
+export type RecordOptions = Pick<CsvOptions, "dateOrder" | "types" | "quiet" | "decimal">;
+
 export interface CsvWriteOptions {
   readonly separator?: string;
   /** Starts the file with a byte-order mark, which Excel needs to read it as UTF-8. */

@@ -1,7 +1,7 @@
 import type { DataFrame, LazyDataFrame } from "nodejs-polars";
 import type { FilePath } from "./file.js";
 import { load, type Format } from "./formats.js";
-import type { CsvOptions, JsonOptions, ReadOptions } from "./options.js";
+import type { CsvOptions, JsonOptions, ReadOptions, RecordOptions } from "./options.js";
 
 interface Reader<Options> {
   (path: FilePath, options: Options & { readonly lazy: true }): Promise<LazyDataFrame>;
@@ -24,4 +24,7 @@ export const read = Object.freeze({
   ndjson: reader("ndjson") as JsonReader,
   parquet: reader("parquet") as Reader<ReadOptions>,
   ipc: reader("ipc") as Reader<ReadOptions>,
+  /** A frame from records in memory, typed as a file's columns are. */
+  records: async (rows: Iterable<object>, options?: RecordOptions): Promise<DataFrame> =>
+    (await import("./records.js")).readRecords(rows, options),
 });

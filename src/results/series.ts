@@ -26,6 +26,8 @@ export function seriesOf(name: string, values: readonly unknown[]): Series {
       return pl.Series(name, values as unknown[], pl.Utf8);
     case "boolean":
       return pl.Series(name, values as unknown[], pl.Bool);
+    case "Buffer":
+      return pl.Series(name, values as unknown[]);
     case "bigint":
       return bigIntSeries(name, values as (bigint | null | undefined)[]);
     case "date":

@@ -1,10 +1,10 @@
 import type { Series } from "nodejs-polars";
-import { counted, quoted, type InputFile } from "../file.js";
+import { counted, quoted, type Input } from "../file.js";
 import type { ColumnType, CsvOptions } from "../options.js";
 
 /** What is known of a file while its columns get their types. */
-export interface Typing {
-  readonly file: InputFile;
+export interface Typing<Source extends Input = Input> {
+  readonly file: Source;
   readonly options: CsvOptions;
   /** Absent for JSON, where only dates are written as text. */
   readonly separator?: string;

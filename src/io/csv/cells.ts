@@ -117,7 +117,7 @@ function directTypes(typing: Typing, layout: Layout): DataType[] {
 }
 
 /** Straight from the file, with plain numbers and dates already parsed. */
-export async function directFields(typing: Typing, layout: Layout): Promise<Fields | undefined> {
+export async function directFields(typing: Typing<InputFile>, layout: Layout): Promise<Fields | undefined> {
   const types = directTypes(typing, layout);
   const doubts = codeDoubts(layout.separator);
   if (types.some(isDated)) doubts.push(YEAR_NOT_FIRST);
@@ -143,7 +143,11 @@ export function textColumns(bytes: Buffer, layout: Layout): Series[] | undefined
 }
 
 /** The same, by the parser that forgives more and can say where a fault is. */
-export function carefulColumns({ file, options }: Typing, bytes: Buffer, layout: Layout): Series[] {
+export function carefulColumns(
+  { file, options }: Typing<InputFile>,
+  bytes: Buffer,
+  layout: Layout,
+): Series[] {
   const pl = polars();
   const width = layout.header.length;
   const records = allRecords(file, bytes.subarray(layout.offset), layout, layout.line);

@@ -47,7 +47,7 @@ function directLayout(file: InputFile, options: CsvOptions): Layout | undefined 
   return { ...layout, offset: layout.offset + mark };
 }
 
-function finish(typing: Typing, { header }: Layout, fields: Fields): DataFrame | LazyDataFrame {
+function finish(typing: Typing<InputFile>, { header }: Layout, fields: Fields): DataFrame | LazyDataFrame {
   const pl = polars();
   const names = columnNames(typing.file, header);
   const hasNames = header.some(Boolean);

@@ -1,6 +1,7 @@
 import type { Expr, LazyDataFrame } from "nodejs-polars";
 import { polars } from "../../polars/load.js";
 import type { Typing } from "../columns/cells.js";
+import type { InputFile } from "../file.js";
 import { ROUNDED } from "../columns/number-column.js";
 import { parseNumber } from "../columns/numbers.js";
 import { isoReading } from "../columns/iso.js";
@@ -17,7 +18,7 @@ const TAIL_ROWS = 40;
  * A true scan, if one pass over the file proves that it gives what reading it whole would. That pass keeps no
  * rows. A file that needs mending gets no scan, and is read whole instead.
  */
-export async function scanCsv(typing: Typing, layout: Layout): Promise<LazyDataFrame | undefined> {
+export async function scanCsv(typing: Typing<InputFile>, layout: Layout): Promise<LazyDataFrame | undefined> {
   const pl = polars();
   const { file, options } = typing;
   if (options.types || options.nullValues || options.skipFooter || !layout.header.every(Boolean))
@@ -69,7 +70,7 @@ export async function scanCsv(typing: Typing, layout: Layout): Promise<LazyDataF
 
 /** How a text field gets its type, and which of its cells would show that to be wrong. */
 function planText(
-  typing: Typing,
+  typing: Typing<InputFile>,
   text: Expr,
   sample: readonly string[],
 ): { value: Expr; misfits?: Expr } | undefined {

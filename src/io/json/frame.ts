@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import type { DataFrame, Series } from "nodejs-polars";
 import { isPlainObject } from "../../base/plain-object.js";
 import { polars } from "../../polars/load.js";
@@ -73,6 +74,7 @@ function ofOneKind(typing: Typing, path: string, values: readonly unknown[]): re
 function asText(value: unknown): string | null {
   if (value === null) return null;
   if (typeof value !== "object") return String(value);
+  if (types.isDate(value)) return value.toISOString();
   return JSON.stringify(value, (_, part: unknown) =>
     typeof part === "bigint" || (typeof part === "number" && !Number.isFinite(part)) ? String(part) : part,
   );
