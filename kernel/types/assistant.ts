@@ -12,10 +12,9 @@ import * as io from "../../src/io/index.js";
 import * as modifiers from "../../src/modifiers/index.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import type { NotebookChecker } from "./checker.js";
-import { columnNames } from "./columns.js";
 import { draftOf, type Draft } from "./draft.js";
 import type { Description, Questions } from "./protocol.js";
-import { LONGEST_CHECKED, withNeeds } from "./source.js";
+import { LONGEST_CHECKED, withNeeds, wordsOf } from "./source.js";
 import { valueAssistant, type Assistant, type Completion, type Completions } from "./value-assistant.js";
 
 /** JupyterLab waits a second for completions. While the service starts, values can often answer in time. */
@@ -71,9 +70,26 @@ export class TypedAssistant implements Assistant {
     if (place === "name") return among([...this.#names(draft), ...matches], start);
     if (place === "string" && TAKES_NODE_NAMES.test(before))
       return among(named(mainNodes(view.flow.graph), "node"), start);
-    if (matches.length > 0 || place === "comment") return among(matches, start);
-    if (place === "member") return isMember ? fallback : among([], start);
-    return among(named(await columnNames(draft, view), "column"), start);
+    if (place === "comment") return among(matches, start);
+    if (place === "member") {
+      const receiver = WORD_BEFORE.exec(code.slice(Math.max(0, wordStart - 200), wordStart - 1))![0];
+      const columns = this.#columns(draft, [receiver]).filter(({ text }) => isIdentifier(text));
+      const members = among([...columns, ...matches], start);
+      return members.matches.length === 0 && isMember ? fallback : members;
+    }
+    // A generic parameter takes whatever has been typed, which the service then offers.
+    const literals = matches.filter(({ text }) => text !== code.slice(start, offset));
+    return among(literals.length > 0 ? literals : this.#columns(draft, wordsOf(draft.text)), start);
+  }
+
+  /** Those of the frames among these names. */
+  #columns(draft: Draft, names: Iterable<string>): Completion[] {
+    const linker = this.checker.linker();
+    const schemas = Array.from(names, (name) => linker.schemaOf(name, { ...draft, hasNodes: true }));
+    return named(
+      schemas.flatMap((schema) => [...(schema?.keys() ?? [])]),
+      "column",
+    );
   }
 
   async inspect(code: string, offset: number): Promise<MimeBundle | undefined> {

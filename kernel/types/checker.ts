@@ -15,6 +15,7 @@ import { Linker, textOf } from "./linker.js";
 import { Owners } from "./owners.js";
 import type { Findings } from "./protocol.js";
 import { describeFindings, reviewOfCode, reviewOfModule, type Review } from "./review.js";
+import { Schemas } from "./schemas.js";
 import { TypeService } from "./service.js";
 import { LONGEST_CHECKED, summarise, withNeeds } from "./source.js";
 
@@ -73,8 +74,8 @@ export class NotebookChecker implements TypeChecker {
     return this.#owners.types.keys();
   }
 
-  linker(flow = this.view.flow): Linker {
-    return new Linker(flow, this.view.evaluator.scope, this.#owners);
+  linker(flow = this.view.flow, reviewed?: LiveModule): Linker {
+    return new Linker(flow, this.view.evaluator.scope, this.#owners, new Schemas(this.view, flow), reviewed);
   }
 
   async preview(code: string | readonly ModuleCell[], cell: CellRequest): Promise<void> {
@@ -96,7 +97,7 @@ export class NotebookChecker implements TypeChecker {
 
   async reviewModule(module: LiveModule, flow: Flow, cell: CellRequest): Promise<void> {
     if (this.#mode === "off") return;
-    const review = reviewOfModule(module, flow, cell.label, this.linker(flow));
+    const review = reviewOfModule(module, flow, cell.label, this.linker(flow, module));
     if (review) await this.#submit(review, cell);
   }
 

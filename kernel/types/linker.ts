@@ -1,10 +1,20 @@
 // Turns code into a source by linking each name in it to what the notebook means by that name just now.
 import type { Flow, LiveModule, ModuleCell, NotebookScope } from "../../magics/index.js";
+import { nodesOfModule } from "../../src/graph/queries.js";
 import { isBuiltIn } from "../../src/compiler/globals.js";
 import type { FlowNode } from "../../src/graph/node.js";
 import { functionOf, makerOf } from "./node-origin.js";
 import type { Owners } from "./owners.js";
-import { AT_HAND, specifierOf, type Link, type SourceText } from "./protocol.js";
+import {
+  AT_HAND,
+  markOf,
+  parameterKey,
+  specifierOf,
+  type Link,
+  type Schema,
+  type SourceText,
+} from "./protocol.js";
+import type { Schemas } from "./schemas.js";
 import { LONGEST_CHECKED, wordsOf, type Source } from "./source.js";
 
 const LOCAL_SPECIFIER = /["'](\.\/[^/"'\s]+)["']/g;
@@ -20,6 +30,8 @@ interface Options {
   readonly parameters?: Iterable<readonly [parameter: string, node: string]>;
   /** Further names for nodes, such as `it`. */
   readonly aliases?: ReadonlyMap<string, string>;
+  /** Those of the frames that feed its functions, by `parameterKey`. */
+  readonly schemas?: ReadonlyMap<string, Schema>;
 }
 
 /** Every draft is the same file, so that from one keystroke to the next the service keeps its list of files. */
@@ -39,6 +51,9 @@ export class Linker {
     private readonly flow: Flow,
     private readonly scope: NotebookScope,
     private readonly owners: Owners,
+    private readonly schemas: Schemas,
+    /** Only this module's parameters get schemas. The others are needed for their results alone. */
+    private readonly reviewed?: LiveModule,
   ) {
     this.#importable = new Map(
       flow.state.modules.flatMap((each) => (each.isEnabled ? [[each.name, each]] : [])),
@@ -48,7 +63,12 @@ export class Linker {
   link(kind: SourceText["kind"], text: string, options: Options = {}): Source {
     const needs: Needs = new Set();
     const words = wordsOf(text);
-    const links = [...words].flatMap((name) => this.#linksFor(name, words, options, needs));
+    const schemas = new Map(options.schemas);
+    const links = [...words].flatMap((name) => {
+      const schema = kind === "module" ? undefined : this.schemaOf(name, options);
+      if (schema) schemas.set(name, schema);
+      return this.#linksFor(name, words, options, needs, schema);
+    });
     for (const source of this.owners.ambient.values()) {
       links.push({ name: "", gives: "type", statement: `import ${quoted(source, needs)};` });
     }
@@ -60,9 +80,38 @@ export class Linker {
     }
     const parameters = new Map<string, string>();
     for (const [parameter, node] of options.parameters ?? [])
-      parameters.set(parameter, this.typeOf(node, needs));
+      parameters.set(
+        parameter,
+        marked(this.typeOf(node, needs), kind === "draft" ? this.schemas.ofNode(node) : undefined),
+      );
     const id = kind === "draft" ? DRAFT_ID : ++lastId;
-    return { content: { id, kind, text, links, modules, parameters }, needs: [...needs] };
+    return { content: { id, kind, text, links, modules, parameters, schemas }, needs: [...needs] };
+  }
+
+  /** Of the frame that a name stands for in a plain cell, if it is computed. */
+  schemaOf(name: string, options: Options): Schema | undefined {
+    const node = this.#nodeNamed(name, options);
+    return node === undefined ? this.schemas.ofVariable(name) : this.schemas.ofNode(node);
+  }
+
+  #nodeNamed(name: string, { aliases, hasNodes }: Options): string | undefined {
+    const { flow, scope } = this;
+    const isNode = flow.graph.nodes.has(name) && (!scope.variables.has(name) || scope.meansNode(name));
+    return aliases?.get(name) ?? (isNode && hasNodes ? name : undefined);
+  }
+
+  /** A function that makes several nodes may be fed by several frames, so it gets none. */
+  #schemasOfParameters(module: LiveModule): Map<string, Schema> {
+    const feeders = new Map<string, string | undefined>();
+    for (const node of nodesOfModule(this.flow.graph, module.name)) {
+      const own = functionOf(this.flow, node);
+      for (const { parameter, name, collects } of own?.module === module ? node.dependencies : []) {
+        const key = parameterKey(own!.name, parameter);
+        feeders.set(key, collects || (feeders.has(key) && feeders.get(key) !== name) ? undefined : name);
+      }
+    }
+    const schemas = [...feeders].map(([key, name]) => [key, name && this.schemas.ofNode(name)] as const);
+    return new Map(schemas.filter((pair): pair is [string, Schema] => !!pair[1]));
   }
 
   /** A `%%mutate` cell has no place for types, so its parameters get those of what feeds its `step`. */
@@ -75,7 +124,8 @@ export class Linker {
     const text = textOf(module.cells);
     if (text.length > LONGEST_CHECKED) return undefined;
     const parameters = typed?.dependencies.map(({ parameter, name }) => [parameter, name] as const);
-    const fresh = this.link("module", text, { parameters });
+    const schemas = module === this.reviewed ? this.#schemasOfParameters(module) : undefined;
+    const fresh = this.link("module", text, { parameters, schemas });
     const latest = latestSources.get(module.cells) ?? new Map<string, Source>();
     const known = latest.get(typed?.identity ?? "");
     const source = known && wiringOf(known) === wiringOf(fresh) ? known : fresh;
@@ -100,7 +150,13 @@ export class Linker {
     return module && this.moduleSource(module);
   }
 
-  #linksFor(name: string, words: ReadonlySet<string>, options: Options, needs: Needs): Link[] {
+  #linksFor(
+    name: string,
+    words: ReadonlySet<string>,
+    options: Options,
+    needs: Needs,
+    schema?: Schema,
+  ): Link[] {
     const { scope, owners, flow } = this;
     const variable = scope.variables.get(name);
     const owner = variable && owners.ownerOf(variable);
@@ -114,10 +170,11 @@ export class Linker {
     ];
 
     const isNode = flow.graph.nodes.has(name) && (!variable || scope.meansNode(name));
-    const node = options.aliases?.get(name) ?? (isNode && options.hasNodes ? name : undefined);
-    if (node !== undefined) return declared("const", this.typeOf(node, needs));
+    const node = this.#nodeNamed(name, options);
+    if (node !== undefined) return declared("const", marked(this.typeOf(node, needs), schema));
     if (owner) {
       const isAssignable = owner.outline?.variables.has(name);
+      if (schema && !isAssignable) return declared("const", marked("any", schema));
       if (isAssignable || (typeOwner && typeOwner !== owner))
         return declared(isAssignable ? "let" : "const", `typeof import(${quoted(owner, needs)}).${name}`);
       return [{ name, gives: typeOwner ? "both" : "value", statement: this.#imported(name, owner, needs) }];
@@ -156,5 +213,14 @@ function quoted(source: Source, needs: Needs): string {
   return `"${specifierOf(source.content.id)}"`;
 }
 
-const wiringOf = ({ content: { links, modules, parameters } }: Source) =>
-  JSON.stringify([links, [...modules], [...parameters]]);
+/** The value is a frame, even where its declared type does not say so. */
+const marked = (type: string, schema: Schema | undefined) =>
+  schema ? `import("nodejs-polars").DataFrame${markOf(schema)}` : type;
+
+const wiringOf = ({ content: { links, modules, parameters, schemas = new Map() } }: Source) =>
+  JSON.stringify([
+    links,
+    [...modules],
+    [...parameters],
+    Array.from(schemas, ([key, own]) => [key, markOf(own)]),
+  ]);

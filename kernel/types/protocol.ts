@@ -15,6 +15,24 @@ export interface Link {
   readonly statement: string;
 }
 
+/** The columns of a computed frame, each with the name of its type. */
+export type Schema = ReadonlyMap<string, string>;
+
+export const parameterKey = (functionName: string, parameter: string): string =>
+  `${functionName}(${parameter}`;
+
+const TYPED =
+  /^(U?Int(8|16|32|64)|Float(32|64)|Bool|String|Categorical|Date|Datetime|Time|Duration|Decimal)$/;
+
+/** What to add to a frame's type, so that its columns and records have theirs. See src/polars/types.ts. */
+export function markOf(schema: Schema | undefined): string {
+  if (!schema) return "";
+  const typeOf = (variant: string) =>
+    TYPED.test(variant) ? `import("nodejs-polars").DataType.${variant}` : "any";
+  const columns = Array.from(schema, ([name, variant]) => `${JSON.stringify(name)}: ${typeOf(variant)};`);
+  return ` & { readonly "~columns"?: { ${columns.join(" ")} } }`;
+}
+
 /** A piece of a notebook's code, as the service gets it. */
 export interface SourceText {
   readonly id: number;
@@ -26,6 +44,8 @@ export interface SourceText {
   readonly modules: ReadonlyMap<string, number>;
   /** Types for those parameters of its top-level functions that have none. */
   readonly parameters: ReadonlyMap<string, string>;
+  /** Of the frames that it names, and under `parameterKey` of those that feed its functions. */
+  readonly schemas?: ReadonlyMap<string, Schema>;
 }
 
 /** A parameter, and the type of the node that feeds it. */

@@ -29,7 +29,7 @@ export function summarise(source: Source, text: string): void {
     [...text.matchAll(SPECIFIED_ID)].map(([, id]) => Number(id)).concat(...modules.values()),
   );
   source.needs = named.size > 0 ? withNeeds(source.needs).filter(({ content }) => named.has(content.id)) : [];
-  source.content = { ...source.content, kind: "summary", text, links: [], modules };
+  source.content = { ...source.content, kind: "summary", text, links: [], modules, schemas: undefined };
 }
 
 /** Every name that the code may use, and more: words in strings and comments cost only an idle link. */

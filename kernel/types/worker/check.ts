@@ -1,6 +1,7 @@
 import ts from "typescript";
 import { definedFunctions } from "../../../src/compiler/declarations.js";
 import type { Check, Findings, SourceText } from "../protocol.js";
+import { columnSlips } from "./column-slips.js";
 import { polarsSlips } from "./polars-slips.js";
 import type { Project } from "./project.js";
 import { isMissingName, isReportable } from "./reportable.js";
@@ -29,6 +30,8 @@ export function check(
   const aliases = fileOf(feeders.id).statements.filter(ts.isTypeAliasDeclaration);
   const givenTypes = new Map(types.map((type, index) => [type, aliases[index]!.type]));
 
+  const printed = (type: ts.Type) => withoutMarks(checker.typeToString(type));
+
   return checks.map(({ source, edges }) => {
     const [file, translation] = [fileOf(source), project.translationOf(source)];
     const isSound = program.getSyntacticDiagnostics(file).length === 0;
@@ -39,9 +42,12 @@ export function check(
         const message = ts.flattenDiagnosticMessageText(diagnostic.messageText, "\n");
         return line === undefined
           ? []
-          : { line, message: withoutPaths(message), isMissingName: isMissingName(diagnostic) };
+          : { line, message: withoutMarks(withoutPaths(message)), isMissingName: isMissingName(diagnostic) };
       });
-    for (const { start, message } of isSound ? polarsSlips(file, checker) : []) {
+    const slips = isSound
+      ? [...polarsSlips(file, checker), ...columnSlips(file, checker, translation.source)]
+      : [];
+    for (const { start, message } of slips) {
       const line = translation.lineOf(start);
       if (line !== undefined) errors.push({ line, message, isMissingName: false });
     }
@@ -60,7 +66,7 @@ export function check(
         )
       )
         return [];
-      return { edge: index, line, wanted: checker.typeToString(wanted), given: checker.typeToString(given) };
+      return { edge: index, line, wanted: printed(wanted), given: printed(given) };
     });
     const summary = isSound && translation.source.kind === "plain" ? summaryOf(project, file) : undefined;
     return { errors, misfits, summary };
@@ -87,6 +93,9 @@ function summaryOf({ service }: Project, file: ts.SourceFile): string | undefine
   const { outputFiles, diagnostics } = service.getEmitOutput(file.fileName, true, true);
   return diagnostics.every(({ code }) => NOT_PORTABLE.has(code)) ? outputFiles[0]?.text : undefined;
 }
+
+const withoutMarks = (text: string) =>
+  text.replace(/ & \{ readonly "~columns"\?: .*?(\| undefined; \}|$)/gm, "");
 
 /** Users know nothing of the files that their cells become. */
 export const withoutPaths = (text: string): string =>

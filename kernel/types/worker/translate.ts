@@ -3,7 +3,7 @@ import ts from "typescript";
 import { definedFunctions, hasModifier, modifiersOf } from "../../../src/compiler/declarations.js";
 import { parseLoosely, syntaxErrorsOf } from "../../../src/compiler/parse.js";
 import { outlineOf } from "../outline.js";
-import { AT_HAND, type SourceText } from "../protocol.js";
+import { AT_HAND, markOf, parameterKey, type SourceText } from "../protocol.js";
 import { wordsOf } from "../source.js";
 
 type Insertion = readonly [at: number, text: string];
@@ -44,7 +44,7 @@ export class Translation {
 }
 
 export function translate(source: SourceText, modifierNames: readonly string[]): Translation {
-  const { kind, text, parameters } = source;
+  const { kind, text, parameters, schemas } = source;
   if (kind === "summary") return new Translation(source, text, "export {};", []);
   const file = parseLoosely(text);
   const insertions: Insertion[] =
@@ -62,9 +62,16 @@ export function translate(source: SourceText, modifierNames: readonly string[]):
       for (const at of decorators.map((each) => each.getStart()))
         body = `${body.slice(0, at)} ${body.slice(at + 1)}`;
     }
-    for (const { name, type, initializer } of definedFunctions(statement).flatMap(
-      ({ syntax }) => syntax.parameters,
+    for (const { owner, name, type, initializer } of definedFunctions(statement).flatMap(
+      ({ name: owner, syntax }) =>
+        syntax.parameters.map(({ name, type, initializer }) => ({ owner, name, type, initializer })),
     )) {
+      // In a draft no function is a node yet, so a parameter is taken for the node of its name.
+      const schema = schemas?.get(
+        kind === "draft" ? name.getText() : parameterKey(owner.text, name.getText()),
+      );
+      if (schema && type && /^(pl\.)?DataFrame$/.test(type.getText()))
+        insertions.push([type.end, markOf(schema)]);
       const given = ts.isIdentifier(name) && !type && !initializer && parameters.get(name.text);
       // An arrow's one parameter may lack the parentheses that a type needs.
       if (given && !/^\s*(=>|\?)/.test(text.slice(name.end, name.end + 20)))

@@ -8,7 +8,17 @@ import type { VersionedValue } from "./lookup.js";
 import { RunCache } from "./run-cache.js";
 
 /** How the request's outputs, and all that they need, stand in `memory`. Runs nothing. */
-export function statusesOf(graph: Graph, request: CacheRequest, memory: Memory): Map<string, NodeStatus> {
+export const statusesOf = (graph: Graph, request: CacheRequest, memory: Memory): Map<string, NodeStatus> =>
+  survey(graph, request, memory).statuses;
+
+/** An output's remembered value itself, not a copy, if it is up to date and in memory. */
+export function freshValue(graph: Graph, request: CacheRequest, memory: Memory, name: string): unknown {
+  const { plan, entries } = survey(graph, request, memory);
+  const step = plan.steps.find(({ node }) => node.name === name);
+  return (step && (entries[step.index] as Partial<Entry> | undefined))?.loadedValue;
+}
+
+function survey(graph: Graph, request: CacheRequest, memory: Memory) {
   const plan = tracePlan(
     graph,
     request,
@@ -62,7 +72,7 @@ export function statusesOf(graph: Graph, request: CacheRequest, memory: Memory):
       });
   }
   for (const step of plan.steps) statuses.set(step.node.name, statusOf(step));
-  return statuses;
+  return { plan, statuses, entries };
 }
 
 function freshStatus({ facts: { milliseconds, cause, version }, isReleased }: Entry): NodeStatus {
