@@ -39,6 +39,14 @@ it("runs the README's first notebook on integer columns from a file", async () =
   expect((await session.run("spend_per_signup.toArray().join()")).text).toBe("'10,2.5'");
 });
 
+it("says once that integer div rounded, and only if it did", async () => {
+  const divided = (by: string) => session.run(`weather.rain.div(${by}).toArray().join()`);
+  expect(await divided("weather.rain")).toMatchObject({ text: "'1,1'", stderr: "" });
+  const rounded = { text: "'0,1'", stderr: expect.stringMatching(/trueDiv.*floorDiv/) };
+  expect(await divided("weather.rain.add(1).reverse()")).toMatchObject(rounded);
+  expect(await divided("weather.rain.add(1)")).toMatchObject({ text: "'0,0'", stderr: "" });
+});
+
 it("remembers, compares and shows a large frame of binary", async () => {
   await warnings(
     "const blobs = pl.DataFrame(Array.from({ length: 5000 }, (_, id) => ({ id, bytes: Buffer.alloc(100, id) })))",
