@@ -1,4 +1,5 @@
 // Tells whether a read would give the same at another snapshot, and if not, why. It builds no graph and runs no node.
+import { getOrInsert } from "../../src/base/collections.js";
 import { digest } from "../../src/values/digest.js";
 import { hasSameSources, sourceOf, type EvaluatedModule } from "../flow/evaluated-module.js";
 import { isInFlow, winningSettings } from "../flow/flow.js";
@@ -12,20 +13,25 @@ export class Comparer {
   readonly #outlines = new WeakMap<EvaluatedModule, Outline>();
   readonly #changedNames = new WeakMap<EvaluatedModule, { since: EvaluatedModule; names: string[] }>();
 
+  readonly #differences = new WeakMap<Reached, { state: FlowState; wholeState: FlowState; why?: string }>();
+
   constructor(private readonly outline: (source: string) => Outline) {}
 
   outlineOf({ evaluated }: LiveModule): Outline {
-    let outline = this.#outlines.get(evaluated);
-    if (!outline) this.#outlines.set(evaluated, (outline = this.outline(sourceOf(evaluated.cells))));
-    return outline;
+    return getOrInsert(this.#outlines, evaluated, () => this.outline(sourceOf(evaluated.cells)));
   }
 
   /** `whole` only serves the wording. */
   difference(reached: Reached, snapshot: Snapshot, whole: Snapshot): string | undefined {
-    return (
-      variableDifference(reached, snapshot, whole) ??
-      this.flowDifference(reached, snapshot.history.state, whole.history.state)?.why
-    );
+    const why = variableDifference(reached, snapshot, whole);
+    if (why !== undefined) return why;
+    const [{ state }, { state: wholeState }] = [snapshot.history, whole.history];
+    const known = this.#differences.get(reached);
+    if (known?.state === state && (known.why === undefined || known.wholeState === wholeState))
+      return known.why;
+    const found = { state, wholeState, why: this.flowDifference(reached, state, wholeState)?.why };
+    this.#differences.set(reached, found);
+    return found.why;
   }
 
   flowDifference(
@@ -187,9 +193,7 @@ function movedNames(before: readonly string[], after: readonly string[]): Set<st
 const slots = new WeakMap<FlowState, ReadonlyMap<string, Setting>>();
 
 export function settingsBySlot(state: FlowState): ReadonlyMap<string, Setting> {
-  let bySlot = slots.get(state);
-  if (!bySlot) slots.set(state, (bySlot = winningSettings(state)));
-  return bySlot;
+  return getOrInsert(slots, state, () => winningSettings(state));
 }
 
 function isSameSetting(a: Setting | undefined, b: Setting | undefined): boolean {

@@ -1,4 +1,5 @@
 // What each module does to each name of the flow. With these, two states are compared without building a graph.
+import { getOrInsert } from "../../src/base/collections.js";
 import { definitionsOf } from "../../src/graph/definitions.js";
 import type { Config } from "../../src/graph/graph.js";
 import type { EvaluatedModule } from "../flow/evaluated-module.js";
@@ -23,7 +24,7 @@ export function contributionsOf({ evaluated, builder }: LiveModule, config: Conf
   if (cached) return cached;
   const byName = new Map<string, Contribution[]>();
   const add = (names: readonly string[], contribution: Contribution) => {
-    for (const name of new Set(names)) byName.set(name, [...(byName.get(name) ?? []), contribution]);
+    for (const name of new Set(names)) getOrInsert(byName, name, () => []).push(contribution);
   };
   for (const module of [...(builder?.modules ?? []), evaluated.module]) {
     const { definitions, mutating } = definitionsOf(module, config);

@@ -1,3 +1,4 @@
+import { getOrInsert } from "../../src/base/collections.js";
 import type { Program } from "../../src/compiler/program.js";
 
 /** What code takes from outside its module. */
@@ -10,11 +11,8 @@ const known = new WeakMap<Program, Map<string | undefined, Externals>>();
 
 /** For one function, through the helpers and constants that it uses; by default for the whole module. */
 export function externalsOf(program: Program, functionName?: string): Externals {
-  const byFunction = known.get(program) ?? new Map<string | undefined, Externals>();
-  known.set(program, byFunction);
-  let externals = byFunction.get(functionName);
-  if (!externals) byFunction.set(functionName, (externals = find(program, functionName)));
-  return externals;
+  const byFunction = getOrInsert(known, program, () => new Map());
+  return getOrInsert(byFunction, functionName, () => find(program, functionName));
 }
 
 function find({ statements, imports, declared }: Program, functionName: string | undefined): Externals {

@@ -59,12 +59,18 @@ export class Layout {
     this.runs.delete(id);
     this.runs.set(id, run);
     const cell = this.cells.get(id);
-    if (cell?.count !== undefined) this.cells.set(id, { id, code: cell.code });
-    if (run.steps.length + (before?.steps.length ?? 0) > 0) this.#replayed = undefined;
+    this.forgetCount(id);
+    this.#replayed = undefined;
     if (before || cell) return;
     const isSpare = ([other, { steps }]: [string, CellRun]) =>
       !this.cells.has(other) && (this.#departed.has(other) || !steps.some(isEffect));
     for (const [other] of [...this.runs].filter(isSpare).slice(0, -MOST_SPARE_RUNS)) this.runs.delete(other);
+  }
+
+  /** The cell has just run, so it shows the outputs of its last run. */
+  forgetCount(id: string): void {
+    const cell = this.cells.get(id);
+    if (cell?.count !== undefined) this.cells.set(id, { id, code: cell.code });
   }
 
   /** A module's top level has run again. */

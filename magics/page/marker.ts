@@ -30,10 +30,6 @@ export interface MarkerParts {
 export class Marker {
   readonly comparer = new Comparer(outline);
   #drafts = new Map<string, Draft>();
-  readonly #differences = new WeakMap<
-    Use,
-    { snapshot: Snapshot; whole: Snapshot; why: string | undefined }
-  >();
   /** Each file that the last marking looked at, as it was then. */
   #stamps: FileReads = new Map();
 
@@ -64,7 +60,8 @@ export class Marker {
     return markCells(cells, {
       whole,
       tracker,
-      differenceOf: (use, snapshot) => this.#differenceOf(use, snapshot, whole) ?? this.#changedFileOf(use),
+      differenceOf: (use, snapshot) =>
+        this.comparer.difference(use.reached, snapshot, whole) ?? this.#changedFileOf(use),
       watchProblemOf: (id, doubts) => this.#watchProblemOf(id, doubts, whole),
     });
   }
@@ -114,14 +111,6 @@ export class Marker {
       .slice(0, end)
       .filter(needsDraft)
       .flatMap(({ code, run }) => (run ? [code, run.code] : code));
-  }
-
-  #differenceOf(use: Use, snapshot: Snapshot, whole: Snapshot): string | undefined {
-    const known = this.#differences.get(use);
-    if (known?.snapshot === snapshot && (known.why === undefined || known.whole === whole)) return known.why;
-    const why = this.comparer.difference(use.reached, snapshot, whole);
-    this.#differences.set(use, { snapshot, whole, why });
-    return why;
   }
 
   #changedFileOf({ files }: Use): string | undefined {

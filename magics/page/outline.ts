@@ -1,5 +1,6 @@
 // What code declares and mentions, from its syntax alone. It need not have run, or even parse.
 import ts from "typescript";
+import { getOrInsert, groupBy } from "../../src/base/collections.js";
 import { shortHash } from "../../src/base/hash.js";
 import { analyse } from "../../src/compiler/analyse.js";
 import { hoistedNames, lexicalNames } from "../../src/compiler/declarations.js";
@@ -20,7 +21,7 @@ interface Statement {
 export class Outline {
   readonly statements: readonly Statement[];
   readonly isValid: boolean;
-  readonly #declaring = new Map<string, Statement[]>();
+  readonly #declaring: ReadonlyMap<string, Statement[]>;
   readonly #changing: readonly Statement[];
   readonly #hashes = new Map<string, string>();
 
@@ -32,9 +33,7 @@ export class Outline {
     this.statements = file.statements.map((statement, index) =>
       outlineOf(statement, references[index] ?? []),
     );
-    for (const statement of this.statements)
-      for (const name of statement.declares)
-        this.#declaring.set(name, [...(this.#declaring.get(name) ?? []), statement]);
+    this.#declaring = groupBy(this.statements, ({ declares }) => [...declares]);
     this.#changing = this.statements.filter(
       ({ declares, writes }) => declares.length === 0 || writes.length > 0,
     );
@@ -64,15 +63,7 @@ export class Outline {
 
   /** Equal in two versions of the code if the name holds the same in both. */
   hashOf(name: string): string {
-    let hash = this.#hashes.get(name);
-    if (hash === undefined)
-      this.#hashes.set(
-        name,
-        (hash = this.behind(name)
-          .map((each) => each.hash)
-          .join()),
-      );
-    return hash;
+    return getOrInsert(this.#hashes, name, () => `${this.behind(name).map(({ hash }) => hash)}`);
   }
 }
 

@@ -3,8 +3,6 @@ import { messageOf } from "../../src/base/errors.js";
 import { uniqueName } from "../../src/base/hash.js";
 import { noteBundle } from "../../src/render/report.js";
 import { fileStamp } from "../../src/tracking/file-reads.js";
-import { NO_DIFFERENCE } from "../flow/difference.js";
-import type { Edit } from "../flow/edit.js";
 import type { Flow } from "../flow/flow.js";
 import type { FlowState } from "../flow/state.js";
 import type { RunEvent } from "../session/events.js";
@@ -16,10 +14,11 @@ import type { MagicTable } from "./footprint.js";
 import { Layout } from "./layout.js";
 import type { Marker } from "./marker.js";
 import type { CellStatus, PageCell } from "./messages.js";
+import { adoptOwnerless } from "./ownerless.js";
 import { PlacedRun } from "./placed-run.js";
 import { Recorder } from "./recorder.js";
 import { SnapshotSwitch } from "./snapshot-switch.js";
-import { isEffect, type CellStep, type Effect, type Slot, type Snapshot } from "./snapshot.js";
+import { isEffect, type Slot, type Snapshot } from "./snapshot.js";
 import type { NodeFiles } from "./use.js";
 import { VariableTracker } from "./variables.js";
 
@@ -39,7 +38,6 @@ export class Page {
   readonly #switch: SnapshotSwitch;
   #marker: Marker | undefined;
   #statuses: Map<string, CellStatus> | undefined;
-  #lastStatuses = new Map<string, CellStatus>();
   #nodeFiles: NodeFiles = new Map();
   #stamps = "";
   #linesFlow: Flow | undefined;
@@ -155,6 +153,10 @@ export class Page {
       return result;
     };
     return this.holding(run.signal, start, (failure) => {
+      if (recorder.steps.some(isEffect)) this.#switch.invalidate();
+      // Running a fresh cell again mostly changes nothing, and then the page need not be walked.
+      if (former && placed?.wasFresh && failure === undefined && recorder.foldInto(former, run.cell))
+        return layout.forgetCount(cellId!);
       const made = recorder.finish(run.cell, this.#nodeFiles, failure, former);
       if (placed && made.steps.some((step) => isEffect(step) && step.isLeftOver && step.type === "edit"))
         run.out.say("What this cell defined when it last ran stays in force.");
@@ -162,10 +164,7 @@ export class Page {
       const steps =
         cellId === undefined && !placed ? made.steps.filter((step) => step.type === "use") : made.steps;
       if (cellId !== undefined || steps.length > 0) layout.setRun(cellId ?? uniqueName(), { ...made, steps });
-      const isSame =
-        former?.code === made.code && former.failure === failure && former.steps.length + steps.length === 0;
-      if (steps.some(isEffect)) this.#switch.invalidate();
-      if (!isSame || this.#lastStatuses.get(cellId!)?.state !== "fresh") this.#statuses = undefined;
+      this.#statuses = undefined;
     });
   }
 
@@ -188,7 +187,7 @@ export class Page {
     const statuses = this.#isOrdered
       ? await this.#marker.markPage()
       : this.#marker.markRuns(this.#present(), this.#hasPage);
-    return (this.#statuses = this.#lastStatuses = statuses);
+    return (this.#statuses = statuses);
   }
 
   /** Brings up to date the lines that follow the whole page. With `all`, it sends them whether or not they changed. */
@@ -217,58 +216,11 @@ export class Page {
       this.#statuses = undefined;
       this.#tracker.mostParts = MOST_PARTS[this.#isOrdered ? "page" : "run"];
       this.#switch.invalidate();
-      if (!wasOrdered) this.#adoptOwnerless();
+      if (!wasOrdered) adoptOwnerless(this.layout, this.session, this.#tracker);
     }
     if (!wasOrdered && !this.#isOrdered) return;
     const { whole } = this.layout.replayed;
     this.#switch.enter(whole, whole);
-  }
-
-  /** What ran without a cell id before there was a page counts as coming from a console. */
-  #adoptOwnerless(): void {
-    const effects = [...this.layout.runs.values()].flatMap(({ steps }) => steps.filter(isEffect));
-    const edits = effects.flatMap((effect) => (effect.type === "edit" ? effect.edit : []));
-    const owners = new Set(
-      edits.flatMap((edit) => (edit.kind === "set" ? edit.settings.map(({ by }) => by) : [])),
-    );
-    const bindings = new Set(effects.map((effect) => effect.type === "bind" && effect.binding));
-    const { modules, held } = this.session.live.flow.state;
-    const made: Edit[] = [
-      ...modules.flatMap((module): Edit[] =>
-        module.cells.flatMap((origin) =>
-          origin.cellId === undefined &&
-          !edits.some((edit) => edit.kind === "register" && edit.module.origin === origin)
-            ? { kind: "register", module: { ...module, origin } }
-            : [],
-        ),
-      ),
-      ...held.flatMap((setting): Edit[] =>
-        owners.has(setting.by) ? [] : [{ kind: "set", settings: [setting] }],
-      ),
-    ];
-    const steps: CellStep[] = [
-      ...[...this.#tracker.bindings.values()].flatMap((binding): Effect[] =>
-        bindings.has(binding)
-          ? []
-          : [
-              {
-                type: "bind",
-                binding: {
-                  ...binding,
-                  version: binding.live.version,
-                  variable: this.session.evaluator.scope.variables.get(binding.name),
-                },
-              },
-            ],
-      ),
-      ...made.map((edit): Effect => ({
-        type: "edit",
-        edit,
-        change: { cause: edit, difference: NO_DIFFERENCE },
-      })),
-    ];
-    if (steps.length > 0)
-      this.layout.setRun(uniqueName(), { code: "", label: "a console", steps, liveLines: [] });
   }
 
   #present(): Snapshot {
@@ -279,7 +231,7 @@ export class Page {
         name,
         {
           binding,
-          variable,
+          declaration: binding,
           declaredAt: variable?.declaredAt ?? 0,
           versions: [binding.live.version],
           run: undefined,

@@ -1,4 +1,5 @@
 // What the side panel shows: the whole page's graph, and one node in detail.
+import { groupBy } from "../../src/base/collections.js";
 import { messageOf } from "../../src/base/errors.js";
 import type { FlowNode } from "../../src/graph/node.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
@@ -14,9 +15,7 @@ export function graphNodes(view: FlowView): GraphNode[] {
   const statuses = view.statuses(undefined, view.flow, true);
   const modules = new Map(state.modules.map((module) => [module.name, module]));
   const mainOf = (name: string) => graph.nodes.get(name)?.partOf ?? name;
-  const parts = new Map<string, FlowNode[]>();
-  for (const node of graph.nodes.values())
-    if (!parts.get(mainOf(node.name))?.push(node)) parts.set(mainOf(node.name), [node]);
+  const parts = groupBy(graph.nodes.values(), ({ name, partOf }) => partOf ?? name);
   const cellOf = ({ module, functionName }: FlowNode) => {
     const { cells = [] } = modules.get(module) ?? {};
     return (

@@ -43,6 +43,29 @@ export class Recorder {
     }
   }
 
+  /** If the run only gave variables the values that `former` gave them, updates that in place, and says so. */
+  foldInto(former: CellRun, { code, label, count }: CellRequest): boolean {
+    const isRepeat = (step: CellStep, index: number) => {
+      const old = former.steps[index];
+      if (step.type === "use")
+        return old?.type === "use" && step.use.nodes.length + step.use.reached.files.size === 0;
+      return (
+        step.type === "bind" &&
+        old?.type === "bind" &&
+        old.binding.name === step.binding.name &&
+        old.binding.version === step.binding.version
+      );
+    };
+    if (former.code !== code || former.steps.length !== this.steps.length || !this.steps.every(isRepeat))
+      return false;
+    for (const [index, old] of former.steps.entries()) {
+      const step = this.steps[index];
+      if (old.type === "bind" && step?.type === "bind") this.tracker.renew(old.binding, step.binding);
+    }
+    Object.assign(former, { label, count });
+    return true;
+  }
+
   /** `known`: the files of the nodes that the run did not have to look at. */
   finish(
     { code, label, count }: CellRequest,

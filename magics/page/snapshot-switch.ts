@@ -49,9 +49,10 @@ export class SnapshotSwitch {
     for (const [name, below] of whole.variables) {
       const slot =
         snapshot.variables.get(name) ??
-        (below.run === own || (below.variable && hides(name)) ? undefined : below);
-      if (slot?.variable) slot.variable.declaredAt = snapshot.variables.has(name) ? slot.declaredAt : 0;
-      this.tracker.restore(name, slot?.binding, slot?.variable);
+        (below.run === own || (below.declaration.variable && hides(name)) ? undefined : below);
+      const variable = slot?.declaration.variable;
+      if (variable) variable.declaredAt = snapshot.variables.get(name)?.declaredAt ?? 0;
+      this.tracker.restore(name, slot?.binding, variable);
     }
     for (const name of this.tracker.bindings.keys())
       if (!whole.variables.has(name)) this.tracker.restore(name, undefined, undefined);

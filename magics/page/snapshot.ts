@@ -5,7 +5,6 @@ import { applyEdit, type Edit } from "../flow/edit.js";
 import type { Flow } from "../flow/flow.js";
 import { History } from "../flow/history.js";
 import { cellsWith, findModule, hasOtherParts, settingsWith, type FlowState } from "../flow/state.js";
-import type { NotebookVariable } from "../scope/notebook-scope.js";
 import type { Use } from "./use.js";
 import type { Binding, VariableEffect } from "./variables.js";
 
@@ -27,8 +26,8 @@ export const isEffect = (step: CellStep): step is Effect => step.type !== "use" 
 
 export interface CellRun {
   readonly code: string;
-  readonly label: string;
-  readonly count?: number;
+  label: string;
+  count?: number;
   readonly steps: readonly CellStep[];
   /** What it threw. */
   readonly failure?: string;
@@ -44,7 +43,8 @@ export interface LiveLine {
 
 export interface Slot {
   readonly binding: Binding;
-  readonly variable: NotebookVariable | undefined;
+  /** The binding that declared the variable: this one, unless it is an assignment. */
+  readonly declaration: Binding;
   readonly declaredAt: number;
   /** The binding's own, and then one for each change in place. */
   readonly versions: readonly string[];
@@ -56,7 +56,7 @@ export interface Slot {
 export interface Snapshot {
   readonly history: History;
   readonly variables: ReadonlyMap<string, Slot>;
-  /** Later definitions outrank earlier ones, so each is stamped with its place. */
+  /** Counts the changes to the flow. Later definitions outrank earlier ones, so each is stamped with this. */
   readonly clock: number;
 }
 
@@ -100,34 +100,22 @@ export function replay(run: CellRun, before: Snapshot, refusal?: string): Replay
 }
 
 function apply(effect: Effect, snapshot: Snapshot, run: CellRun): Snapshot {
-  const { history, variables } = snapshot;
-  const clock = snapshot.clock + 1;
+  const { history, variables, clock } = snapshot;
   const withSlot = (name: string, slot: Slot) => ({
     history,
     clock,
     variables: new Map(variables).set(name, slot),
   });
-  // The memory's clock tells when things happened, which a page has no use for.
-  const now = Infinity;
   switch (effect.type) {
-    case "edit": {
-      const state = applyEdit(history.state, placed(effect.edit, history.state, clock));
-      if (state === history.state) return snapshot;
-      return {
-        variables,
-        clock,
-        history: history.record({ label: run.label, change: effect.change, state }, now),
-      };
-    }
+    case "edit":
     case "move":
-      return { variables, clock, history: history.move(effect.direction, effect.count, now) };
+      return { variables, clock: clock + 1, history: historyAfter(effect, snapshot, run.label) };
     case "bind": {
       const { binding } = effect;
-      const declaration = binding.variable
-        ? { variable: binding.variable, declaredAt: clock }
-        : variables.get(binding.name);
-      const { variable, declaredAt = clock } = declaration ?? {};
-      return withSlot(binding.name, { binding, variable, declaredAt, versions: [binding.version], run });
+      const earlier = binding.variable ? undefined : variables.get(binding.name);
+      // Between the stamps of the changes above and below, which so stay as they are.
+      const { declaration = binding, declaredAt = clock + 0.5 } = earlier ?? {};
+      return withSlot(binding.name, { binding, declaration, declaredAt, versions: [binding.version], run });
     }
     case "mutate": {
       const slot = variables.get(effect.name);
@@ -136,6 +124,29 @@ function apply(effect: Effect, snapshot: Snapshot, run: CellRun): Snapshot {
         : snapshot;
     }
   }
+}
+
+/** So that a change to a variable alone leaves every state below it the same object. */
+const applied = new WeakMap<object, { before: History; clock: number; after: History }>();
+
+function historyAfter(
+  effect: Exclude<Effect, VariableEffect>,
+  { history, clock }: Snapshot,
+  label: string,
+): History {
+  const key = effect.type === "edit" ? effect.edit : effect;
+  const known = applied.get(key);
+  if (known?.before === history && known.clock === clock) return known.after;
+  // The memory's clock tells when things happened, which a page has no use for.
+  const now = Infinity;
+  let after = history;
+  if (effect.type === "move") after = history.move(effect.direction, effect.count, now);
+  else {
+    const state = applyEdit(history.state, placed(effect.edit, history.state, clock + 1));
+    if (state !== history.state) after = history.record({ label, change: effect.change, state }, now);
+  }
+  applied.set(key, { before: history, clock, after });
+  return after;
 }
 
 /** The edit as it would be made at this place. */

@@ -1,4 +1,5 @@
 // What one read of a cell rested on: the nodes, settings, variables and files that it reached.
+import { getOrInsert } from "../../src/base/collections.js";
 import { moduleNameIn } from "../../src/compiler/files.js";
 import { tracePlan } from "../../src/runtime/plan.js";
 import type { FileReads } from "../../src/tracking/file-reads.js";
@@ -132,10 +133,9 @@ export function reach(
 const configReads = new WeakMap<EvaluatedModule, [name: string, key: string][]>();
 
 function configReadsOf(module: LiveModule): [name: string, key: string][] {
-  let pairs = configReads.get(module.evaluated);
-  pairs ??= [...contributionsOf(module)].flatMap(([name, contributions]) =>
-    contributions.flatMap(({ configKeys }) => configKeys.map((key): [string, string] => [name, key])),
+  return getOrInsert(configReads, module.evaluated, () =>
+    [...contributionsOf(module)].flatMap(([name, contributions]) =>
+      contributions.flatMap(({ configKeys }) => configKeys.map((key): [string, string] => [name, key])),
+    ),
   );
-  configReads.set(module.evaluated, pairs);
-  return pairs;
 }

@@ -77,6 +77,11 @@ export class VariableTracker {
     }
   }
 
+  /** Has an older binding stand for a new one of the same version. */
+  renew(old: Binding, now: Binding): void {
+    this.bindings.set(old.name, Object.assign(old, now));
+  }
+
   /** Call before plain code runs. What nodes and timers did to variables is not charged to that code. */
   beforeCode(reads: readonly string[]): void {
     for (const binding of this.#variablesAmong(reads)) {

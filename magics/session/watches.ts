@@ -144,7 +144,7 @@ export class Watches {
     signal?.throwIfAborted();
     this.display(out, watch, bundle);
     watch.shown = { ...standingOf(view, watch.nodes), ...(failure && { versions: "" }) };
-    this.setProblem(watch, undefined);
+    this.setProblem(watch, failure && messageOf(failure.error).split("\n", 1)[0]);
   }
 
   private display(out: Output, watch: Watch, bundle: MimeBundle): void {
