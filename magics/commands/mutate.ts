@@ -19,7 +19,7 @@ export const mutate: Magic = {
     nodes: namesIn(call.words.slice(0, -2)),
   }),
   async run(call, context) {
-    const { view, cell } = context;
+    const { view, editor, cell } = context;
     const [as, name = ""] = call.words.slice(-2);
     const targets = [...new Set(namesIn(call.words.slice(0, -2)))];
     if (as !== "as" || targets.length === 0) {
@@ -43,8 +43,9 @@ export const mutate: Magic = {
         scope.provided.has(used) ||
         scope.forModules.isBuiltIn(used) ||
         scope.flow.namespace(used) !== undefined;
-      if (scope.variables.get(used)?.declaredAt) view.use({ declared: [used], defined: [used] });
-      if (scope.variables.get(used)?.declaredAt)
+      const isVariable = scope.variables.has(used) && !editor.place?.isDeclaredBelow(used);
+      if (isVariable) view.use({ declared: [used], defined: [used] });
+      if (isVariable)
         return (
           scope.meansNode(used) ||
           (!graph.nodes.has(used) && used in { ...graph.config, ...view.flow.inputs })

@@ -61,6 +61,8 @@ export function requireNames(words: readonly string[], view: FlowView, given?: F
   const names = [...new Set(namesIn(words))];
   if (!given) view.need({ nodes: names });
   const flow = given ?? view.flow;
+  // Any module may be what makes a name an input.
+  if (!given && names.some((name) => !flow.graph.nodes.has(name))) view.use({ isWholeFlow: true });
   for (const name of names) {
     if (isKnownName(flow.graph, name) || Object.hasOwn(flow.inputs, name)) continue;
     throw new CellflowError(`There is no node "${name}".${whyNoNode(name, view, flow)}`);

@@ -47,10 +47,12 @@ export class Comparer {
         return { name: module, why: `${module} ${whatHappened(old, now)}` };
       for (const name of this.#namesTouched(old, now)) {
         if (!isNeeded(name) && !keys.has(`defined ${name}`)) continue;
-        const [was, is] = [definerOf(name, seen), definerOf(name, state)];
-        if (was && !is && definerOf(name, whole)) return { name, why: onlyBelow(name) };
-        const why = isNeeded(name) || !was !== !is ? this.#nodeDifference(name, seen, state) : undefined;
-        if (why) return { name, why: `${name}: ${why}` };
+        const why = this.#nodeDifference(name, seen, state);
+        if (why === undefined) continue;
+        const isDefined = definerOf(name, state) !== undefined;
+        if (!isDefined && definerOf(name, whole) && definerOf(name, seen))
+          return { name, why: onlyBelow(name) };
+        if (isNeeded(name) || isDefined === !definerOf(name, seen)) return { name, why: `${name}: ${why}` };
       }
     }
     const [before, after] = [settingsBySlot(seen), settingsBySlot(state)];

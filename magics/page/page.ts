@@ -18,7 +18,7 @@ import { adoptOwnerless } from "./ownerless.js";
 import { PlacedRun } from "./placed-run.js";
 import { Recorder } from "./recorder.js";
 import { SnapshotSwitch } from "./snapshot-switch.js";
-import { isEffect, type Slot, type Snapshot } from "./snapshot.js";
+import { boundBy, isEffect, type Slot, type Snapshot } from "./snapshot.js";
 import type { NodeFiles } from "./use.js";
 import { VariableTracker } from "./variables.js";
 
@@ -153,7 +153,7 @@ export class Page {
       return result;
     };
     return this.holding(run.signal, start, (failure) => {
-      if (recorder.steps.some(isEffect)) this.#switch.invalidate();
+      this.#switch.invalidate(boundBy(recorder.steps));
       // Running a fresh cell again mostly changes nothing, and then the page need not be walked.
       if (former && placed?.wasFresh && failure === undefined && recorder.foldInto(former, run.cell))
         return layout.forgetCount(cellId!);

@@ -13,7 +13,7 @@ import { definerOf } from "./contributions.js";
 import type { Layout } from "./layout.js";
 import type { Recorder } from "./recorder.js";
 import type { SnapshotSwitch } from "./snapshot-switch.js";
-import { isEffect, replay, type Replay, type Snapshot } from "./snapshot.js";
+import { boundBy, isEffect, replay, type Replay, type Snapshot } from "./snapshot.js";
 import { reach } from "./use.js";
 import type { VariableTracker } from "./variables.js";
 
@@ -62,6 +62,14 @@ export class PlacedRun implements Place {
     }
   }
 
+  isDeclaredBelow(name: string): boolean {
+    return (
+      !this.#seesWhole &&
+      !this.#replay?.before.variables.has(name) &&
+      !boundBy(this.parts.recorder.steps).includes(name)
+    );
+  }
+
   sayLive(render: (flow: Flow) => string): void {
     const line = { id: uniqueName(), render, text: render(this.run.view.flow) };
     this.parts.recorder.liveLines.push(line);
@@ -104,7 +112,9 @@ export class PlacedRun implements Place {
     const { scope } = view.evaluator;
     const { state } = whole.history;
     const isHere = (name: string) =>
-      (scope.variables.get(name)?.declaredAt ?? 0) > 0 || scope.provided.has(name) || name in globalThis;
+      (scope.variables.has(name) && !this.isDeclaredBelow(name)) ||
+      scope.provided.has(name) ||
+      name in globalThis;
     const isBelow = (name: string) => {
       const isOwn =
         this.#replay?.after.variables.has(name) || definerOf(name, this.#replay!.after.history.state);

@@ -2,7 +2,7 @@
 import { deriveFlow, type Flow } from "../flow/flow.js";
 import type { FlowState } from "../flow/state.js";
 import type { Session } from "../session/session.js";
-import type { CellRun, Snapshot } from "./snapshot.js";
+import { boundBy, type CellRun, type Snapshot } from "./snapshot.js";
 import type { VariableTracker } from "./variables.js";
 
 const MOST_FLOWS = 8;
@@ -10,7 +10,11 @@ const MOST_FLOWS = 8;
 export class SnapshotSwitch {
   /** The flows of the states that were used last, latest last. */
   readonly #flows = new Map<FlowState, Flow>();
-  #current: { snapshot: Snapshot; whole: Snapshot } | undefined;
+  /** The whole page, as it was when a snapshot was last entered. */
+  #whole: Snapshot | undefined;
+  /** The variables that may be otherwise than in `#whole`. */
+  #displaced = new Set<string>();
+  readonly #differing = new WeakMap<Snapshot, { whole: Snapshot; names: string[] }>();
 
   constructor(
     private readonly session: Session,
@@ -25,9 +29,10 @@ export class SnapshotSwitch {
     return flow;
   }
 
-  /** A run has changed what is in force. */
-  invalidate(): void {
-    this.#current = undefined;
+  /** A run has bound these variables; by default any may have changed. */
+  invalidate(names?: readonly string[]): void {
+    if (!names) this.#whole = undefined;
+    for (const name of names ?? []) this.#displaced.add(name);
   }
 
   /**
@@ -38,26 +43,46 @@ export class SnapshotSwitch {
     const { live, evaluator } = this.session;
     const { scope } = evaluator;
     const { state } = snapshot.history;
-    if (this.#current?.snapshot === snapshot && this.#current.whole === whole && !own) return;
     if (state !== live.history.state) this.session.nodeValues = {};
     live.set(snapshot.history, this.flowOf(state));
-    const hides = (name: string) =>
-      scope.provided.has(name) ||
-      name in globalThis ||
-      live.flow.graph.nodes.has(name) ||
-      scope.flow.namespace(name);
-    for (const [name, below] of whole.variables) {
-      const slot =
-        snapshot.variables.get(name) ??
-        (below.run === own || (below.declaration.variable && hides(name)) ? undefined : below);
+    scope.clock = snapshot.clock + 1;
+
+    const displaced = new Set([...this.#namesThatDiffer(snapshot, whole), ...boundBy(own?.steps ?? [])]);
+    const toCheck =
+      whole === this.#whole ? this.#displaced : [...whole.variables.keys(), ...this.tracker.bindings.keys()];
+    const names = new Set([...displaced, ...toCheck]);
+    for (const name of names) {
+      const below = whole.variables.get(name);
+      const isHidden = () => below?.run === own || (below?.declaration.variable && this.#isTaken(name));
+      const slot = snapshot.variables.get(name) ?? (isHidden() ? undefined : below);
       const variable = slot?.declaration.variable;
-      if (variable) variable.declaredAt = snapshot.variables.get(name)?.declaredAt ?? 0;
+      if (variable) variable.declaredAt = slot.declaredAt;
       this.tracker.restore(name, slot?.binding, variable);
     }
-    for (const name of this.tracker.bindings.keys())
-      if (!whole.variables.has(name)) this.tracker.restore(name, undefined, undefined);
-    scope.clock = snapshot.clock;
-    scope.rerank();
-    this.#current = own ? undefined : { snapshot, whole };
+    scope.rerank(names);
+    [this.#whole, this.#displaced] = [whole, displaced];
+  }
+
+  #isTaken(name: string): boolean {
+    const { scope } = this.session.evaluator;
+    return (
+      scope.provided.has(name) ||
+      name in globalThis ||
+      scope.flow.definedAt(name) !== undefined ||
+      !!scope.flow.namespace(name)
+    );
+  }
+
+  /** The variables that are not just as on the whole page, for the snapshot that is in force. Mostly there are none. */
+  #namesThatDiffer(snapshot: Snapshot, whole: Snapshot): string[] {
+    if (snapshot === whole) return [];
+    const known = this.#differing.get(snapshot);
+    if (known?.whole === whole) return known.names;
+    const { nodes } = this.flowOf(whole.history.state).graph;
+    const names = [...whole.variables].flatMap(([name, slot]) =>
+      (snapshot.variables.get(name) ?? slot) !== slot || this.#isTaken(name) || nodes.has(name) ? name : [],
+    );
+    this.#differing.set(snapshot, { whole, names });
+    return names;
   }
 }

@@ -24,6 +24,9 @@ export type CellStep =
 
 export const isEffect = (step: CellStep): step is Effect => step.type !== "use" && step.type !== "forget";
 
+export const boundBy = (steps: readonly CellStep[]): string[] =>
+  steps.flatMap((step) => (step.type === "bind" ? step.binding.name : []));
+
 export interface CellRun {
   readonly code: string;
   label: string;

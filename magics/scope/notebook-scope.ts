@@ -64,9 +64,11 @@ export class NotebookScope {
   }
 
   /** Call after the flow has changed. Returns the variables that a node has just come to outrank. */
-  rerank(): string[] {
+  rerank(names: Iterable<string> = this.variables.keys()): string[] {
     const newly: string[] = [];
-    for (const [name, variable] of this.variables) {
+    for (const name of names) {
+      const variable = this.variables.get(name);
+      if (!variable) continue;
       const isOutranked = (this.flow.definedAt(name) ?? 0) > variable.declaredAt;
       if (isOutranked === this.outranked.has(name)) continue;
       if (isOutranked) {

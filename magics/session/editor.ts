@@ -13,6 +13,8 @@ export interface Place {
   readonly wasFresh: boolean;
   /** The flow with what the cell did when it last ran, which its first change is told against. */
   formerFlow(): Flow | undefined;
+  /** The variable is in scope only for the timers and callbacks of a cell below. */
+  isDeclaredBelow(name: string): boolean;
   /** Shows a quiet line, and keeps it true of the whole page. */
   sayLive(render: (flow: Flow) => string): void;
   /** The nodes that cells above have read, among these and those downstream of them. */
