@@ -44,7 +44,7 @@ export const mutate: Magic = {
         scope.forModules.isBuiltIn(used) ||
         scope.flow.namespace(used) !== undefined;
       const isVariable = scope.variables.has(used) && !editor.place?.isDeclaredBelow(used);
-      if (isVariable) view.use({ declared: [used], defined: [used] });
+      view.use({ declared: [used], defined: isVariable ? [used] : [] });
       if (isVariable)
         return (
           scope.meansNode(used) ||

@@ -90,7 +90,10 @@ function settingMagic(kind: SettingKind, name: string, summary: string, example:
       }
       if (kind === "override")
         view.need({ defined: [...given.keys()].filter((key) => !isKnownName(view.flow.graph, key)) });
-      if (kind !== "config") view.use({ defined: [...given.keys()] });
+      // Any module may be what makes the name of an override an input.
+      const isWholeFlow =
+        kind === "override" && [...given.keys()].some((key) => !view.flow.graph.nodes.has(key));
+      if (kind !== "config") view.use({ defined: [...given.keys()], isWholeFlow });
       const at = view.evaluator.scope.tick();
       const settings = [...given].map(([key, value]) => ({
         kind,

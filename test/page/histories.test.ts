@@ -47,6 +47,8 @@ async function play({ codes, gestures }, directory, counts) {
       count(state);
       if (state !== "fresh" && isUpdated && failed.length === 0)
         throw new Error(`[${index}] is marked after Update${await describe()}`);
+      // Nothing can tell that code will throw before it has run. A run from the top stops there.
+      if (state === "edited" && failed.includes(top.cells[index])) break;
       // A watch above its node works on a page only.
       if (state !== "fresh" || (cell.code.includes("%watch") && failed.includes(top.cells[index]))) continue;
       const [shown, right] = [await page.shown(cell), await top.shown(index)];
