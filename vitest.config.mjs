@@ -9,6 +9,8 @@ const SLOW = [
   "execution/execute",
   "export/{cli,files,text,to-cell,toolchains}",
   "io/large-csv",
+  "kernel/robustness",
+  "page/histories",
   "magics/{budget,histories}",
   "notebooks",
   "polars/{copies,kernel}",

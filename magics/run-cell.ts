@@ -24,7 +24,11 @@ export async function runCell(code: string, context: CommandContext): Promise<Ce
     return void (await registerModule(context, { name: library, source: code, role: "library" }));
 
   // Every magic is read before anything runs, so that a slip in the last line leaves no work half done.
-  const segments = await splitCell(code, cell.label);
+  const segments = await splitCell(
+    code,
+    cell.label,
+    (name) => name in context.view.evaluator.scope.plain.object,
+  );
   const steps = segments.map((segment) =>
     segment.kind === "code" ? segment.source : prepareMagic(segment, context),
   );

@@ -23,6 +23,7 @@ import { setDict } from "./commands/set-dict.js";
 import { config, inputs, overrides } from "./commands/settings.js";
 import { show } from "./commands/show.js";
 import { sweep } from "./commands/sweep.js";
+import { env, system } from "./commands/system.js";
 import { time } from "./commands/time.js";
 import { typecheck } from "./commands/typecheck.js";
 import { vegalite } from "./commands/vegalite.js";
@@ -30,7 +31,7 @@ import { watch } from "./commands/watch.js";
 import { why } from "./commands/why.js";
 import { parseArguments } from "./syntax/arguments.js";
 import { parseCell, type MagicLine, type Segment } from "./syntax/cell.js";
-import { spelled, type Footprint } from "./syntax/magic-spec.js";
+import { isReadOnly, spelled, type Footprint } from "./syntax/magic-spec.js";
 
 const lsmagic: Magic = {
   kind: "line",
@@ -81,6 +82,8 @@ export const MAGICS: readonly Magic[] = [
   moduleToCell,
   typecheck,
   time,
+  system,
+  env,
   npm,
   lsmagic,
 ];
@@ -104,11 +107,16 @@ export function requireMagic(kind: Magic["kind"], name: string): Magic {
   throw new CellflowError(`There is no magic ${spelled({ kind, name })}. ${hint}`);
 }
 
-export const splitCell = (code: string, label: string): Promise<Segment[]> =>
-  parseCell(code, label, (kind, name) => findMagic(kind, name) !== undefined);
+export const splitCell = (
+  code: string,
+  label: string,
+  isName?: (name: string) => boolean,
+): Promise<Segment[]> => parseCell(code, label, (kind, name) => findMagic(kind, name) !== undefined, isName);
 
 export function footprintOf({ kind, name, rest }: MagicLine): Footprint {
   const magic = requireMagic(kind, name);
   const call = parseArguments(magic, rest);
-  return magic.isReadOnly || call.flags.has("help") ? {} : (magic.footprint?.(call) ?? { isUnknown: true });
+  return isReadOnly(magic, call) || call.flags.has("help")
+    ? {}
+    : (magic.footprint?.(call) ?? { isUnknown: true });
 }

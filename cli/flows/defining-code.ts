@@ -1,6 +1,13 @@
 // Cuts a notebook down to what its flow is made of: its modules, its settings, and the statements of plain cells
 // that those may rest on. In doubt a statement stays.
-import { libraryName, parseArguments, requireMagic, splitCell, type MagicLine } from "../../magics/index.js";
+import {
+  isReadOnly,
+  libraryName,
+  parseArguments,
+  requireMagic,
+  splitCell,
+  type MagicLine,
+} from "../../magics/index.js";
 import { groupBy } from "../../src/base/collections.js";
 import { statementsOf, type Statement } from "./statements.js";
 
@@ -55,7 +62,7 @@ async function piecesOf(cell: CodeCell): Promise<Piece[]> {
 async function magicPieces({ kind, name, rest, line, body }: MagicLine, cell: CodeCell): Promise<Piece[]> {
   const magic = requireMagic(kind, name);
   const { words, flags } = parseArguments(magic, rest);
-  if (flags.has("help") || magic.isReadOnly) return [];
+  if (flags.has("help") || isReadOnly(magic, { words })) return [];
   if (magic.name === "time") return piecesOf({ ...cell, code: body });
 
   const keptFlags = [...flags].filter(([flag]) => !magic.flags?.[flag]?.isReadOnly);

@@ -37,6 +37,7 @@ interface Exchange {
 
 const STARTUP_MS = 60_000;
 const SHUTDOWN_MS = 5000;
+const LAST_WORDS_MS = 500;
 const KEPT_LOG_CHARACTERS = 4000;
 
 /** Starts any Jupyter kernel and talks to it. */
@@ -96,12 +97,13 @@ export class KernelClient {
         ?.setEncoding("utf8")
         .on("data", (text) => (this.log = (this.log + text).slice(-KEPT_LOG_CHARACTERS)));
     }
+    const closed = new Promise((resolve) => child.once("close", resolve));
     this.exited = new Promise<number | string>((resolve) => {
       child.once("exit", (code, signal) => resolve(code ?? signal!));
       child.once("error", (error) => resolve(error.message));
     }).then(async (reason) => {
       // Its last messages and log lines may still be on their way.
-      await sleep(20);
+      await Promise.all([sleep(20), Promise.race([closed, sleep(LAST_WORDS_MS, undefined, { ref: false })])]);
       for (const socket of Object.values(sockets)) socket.close();
       for (const stream of [child.stdout, child.stderr]) stream?.destroy();
       this.#death = new CellflowError(`The kernel ended (${reason}).\n${this.log}`.trim());

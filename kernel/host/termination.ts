@@ -1,7 +1,10 @@
 // The main thread's side of an interrupt by force. The server calls the hook through the inspector, on top
 // of whatever JavaScript is running.
+import { getHeapStatistics } from "node:v8";
+import { collectGarbage } from "../../src/tracking/garbage.js";
 import {
   Flag,
+  HEAP_HOOK,
   Termination,
   TERMINATION_HOOK,
   type Activity,
@@ -69,4 +72,6 @@ export function installTerminationHook(
     return activity;
   };
   Object.defineProperty(globalThis, Symbol.for(TERMINATION_HOOK), { value: hook });
+  const liveBytes = () => (collectGarbage(), getHeapStatistics().used_heap_size);
+  Object.defineProperty(globalThis, Symbol.for(HEAP_HOOK), { value: liveBytes });
 }

@@ -9,9 +9,20 @@ export interface ServerData {
   readonly flags: Int32Array;
   /** Carries the answers to prompts, which the runner reads without returning to its event loop. */
   readonly answers: MessagePort;
+  /** The descriptor of Jupyter's log. */
+  readonly log: number;
+  /** The main thread's, in bytes. */
+  readonly heapLimit: number;
 }
 
-export type ServerLink = Omit<ServerData, "connectionFile"> & { readonly server: Worker };
+export interface ServerLink extends Pick<ServerData, "flags" | "answers"> {
+  readonly server: Worker;
+  /** Whether descriptors 1 and 2 are files from which the runner reads. */
+  readonly nativeOutput: boolean;
+}
+
+/** `name?`, which asks for help as in IPython. */
+export const HELP_REQUEST = /^([\p{ID_Continue}$.]+)\?\??$/u;
 
 export const Flag = { promptAnswered: 0, termination: 1 } as const;
 
@@ -20,6 +31,9 @@ export const Termination = { asked: 0, ready: 1, sent: 2 } as const;
 
 /** The name of the global symbol under which the server finds the runner's `TerminationHook`. */
 export const TERMINATION_HOOK = "cellflow.termination";
+
+/** Likewise for a function that collects garbage, and gives the bytes that are left on the heap. */
+export const HEAP_HOOK = "cellflow.heap";
 
 /**
  * What the runner's thread is in the middle of: any `code`; `nothing` that has a stack; `loading` a module or
@@ -34,6 +48,9 @@ export interface ExecuteJob {
   readonly type: "execute";
   readonly code: string;
   readonly count: number;
+  /** It has raised the count. */
+  readonly isCounted: boolean;
+  readonly isVsCode: boolean;
   readonly silent: boolean;
   readonly allowStdin: boolean;
   readonly cellId: string | undefined;
@@ -70,6 +87,8 @@ export type Job = ExecuteJob | QueryJob | { readonly type: "background" };
 export interface Interrupt {
   readonly type: "interrupt";
   readonly postpones: boolean;
+  /** In bytes, if the heap is about to reach it. */
+  readonly heapLimit?: number;
 }
 
 export type ToRunner = (Job | CommEnvelope | Interrupt) & { readonly id: number };

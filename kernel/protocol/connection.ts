@@ -9,6 +9,9 @@ export type Connection = Record<`${Channel}_port`, number> & {
   readonly ip: string;
   readonly key: string;
   readonly signature_scheme: string;
+  /** With it, every socket is encrypted with CurveZMQ. */
+  readonly curve_secretkey?: string;
+  readonly curve_publickey?: string;
 };
 
 export function readConnection(path: string): Connection {
@@ -18,6 +21,11 @@ export function readConnection(path: string): Connection {
     const portless = CHANNELS.find((channel) => !Number.isInteger(connection[`${channel}_port`]));
     if (portless) throw new Error(`it gives no ${portless}_port`);
     if (typeof connection.key !== "string") throw new Error("it gives no key");
+    if (
+      (connection.curve_publickey || connection.curve_secretkey) &&
+      connection.curve_secretkey?.length !== 40
+    )
+      throw new Error("its curve_secretkey is not 40 characters of Z85");
     return connection;
   } catch (cause) {
     throw new Error(`Cannot use the connection file ${path}: ${(cause as Error).message}`, { cause });

@@ -35,6 +35,13 @@ export function isRecord(value: unknown): value is Content {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+/** JSON escapes half of a surrogate pair, and nothing else in that range. Python cannot write a notebook that holds one. */
+function wellFormed(json: string): string {
+  return json.includes("\\ud")
+    ? json.replace(/\\(\\|ud[89a-f]..)/g, (escape) => (escape.length === 2 ? escape : "\uFFFD"))
+    : json;
+}
+
 /** Signs what one side of a connection sends, and checks what it receives. */
 export class Wire {
   readonly #session = randomUUID();
@@ -65,7 +72,7 @@ export class Wire {
       version: PROTOCOL_VERSION,
     };
     const parts = [header, parent, metadata, content].map((part) =>
-      Buffer.from(typeof part === "string" ? part : JSON.stringify(part)),
+      Buffer.from(wellFormed(typeof part === "string" ? part : JSON.stringify(part))),
     );
     return { id: header.msg_id, frames: [...route, DELIMITER, this.#sign(parts), ...parts, ...buffers] };
   }

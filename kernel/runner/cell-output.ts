@@ -3,6 +3,7 @@ import { messageOf } from "../../src/base/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import { grouped } from "../../src/render/text.js";
 import type { StreamName, ToServer } from "../protocol/bridge.js";
+import { bundleJson } from "./valid-bundle.js";
 
 /** How much one cell may print, and how many outputs it may add, before the rest is cut. */
 const OUTPUT_LIMITS = { characters: 10_000_000, displays: 10_000 } as const;
@@ -23,6 +24,7 @@ export class CellOutput {
   constructor(
     private readonly id: number,
     private readonly post: (message: ToServer) => void,
+    private readonly frontEnd: { readonly isVsCode?: boolean } = {},
   ) {}
 
   print(name: StreamName, text: string): void {
@@ -42,8 +44,7 @@ export class CellOutput {
     }
     const type = update && id !== undefined ? "update_display_data" : "display_data";
     const toMessage = (data: MimeBundle) =>
-      this.#published(type, {
-        data,
+      this.#published(type, data, {
         metadata: isLive ? { cellflow: { id } } : {},
         transient: { display_id: id },
       });
@@ -52,12 +53,17 @@ export class CellOutput {
   }
 
   result(data: MimeBundle, count: number): void {
-    this.#send(this.#published("execute_result", { data, metadata: {}, execution_count: count }));
+    this.#send(this.#published("execute_result", data, { metadata: {}, execution_count: count }));
   }
 
   clear(wait: boolean): void {
     this.#characters = this.#displays = 0;
-    this.#send(this.#published("clear_output", { wait }));
+    this.#send({
+      type: "publish",
+      id: this.id,
+      msgType: "clear_output",
+      json: JSON.stringify({ wait: !!wait }),
+    });
   }
 
   /** Resolves when every promised bundle has been sent. */
@@ -83,9 +89,10 @@ export class CellOutput {
     this.#send({ type: "stream", id: this.id, name, text });
   }
 
-  /** Serialised here, where a bundle that is not JSON can still fail the call that gave it. */
-  #published(msgType: string, content: object): ToServer {
-    return { type: "publish", id: this.id, msgType, json: JSON.stringify(content) };
+  /** Serialised here, where a bundle that is not valid can still fail the call that gave it. */
+  #published(msgType: string, data: MimeBundle, rest: object): ToServer {
+    const json = `{"data":${bundleJson(data, this.frontEnd)},${JSON.stringify(rest).slice(1)}`;
+    return { type: "publish", id: this.id, msgType, json };
   }
 
   #send(message: ToServer): void {

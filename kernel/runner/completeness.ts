@@ -1,4 +1,5 @@
 import ts from "typescript";
+import { HELP_REQUEST } from "../protocol/bridge.js";
 
 export type Completeness = { status: "complete" | "invalid" } | { status: "incomplete"; indent: string };
 
@@ -9,6 +10,7 @@ const ENDS_WITH_ITS_LINE = new Set([1002, 1161]);
 
 /** Whether a console should run `code` on Enter, or ask for another line. */
 export function completenessOf(code: string): Completeness {
+  if (HELP_REQUEST.test(code.trim()) || /^![^\n]*$/.test(code.trim())) return { status: "complete" };
   const lastLine = code.slice(code.lastIndexOf("\n") + 1);
   const indent = /^[ \t]*/.exec(lastLine)![0] + (/[{[(]$/.test(lastLine.trimEnd()) ? "  " : "");
   const incomplete = { status: "incomplete", indent } as const;

@@ -4,46 +4,61 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { createDisplay, Evaluator, Notebook, Postponed, tslabModule, type Host } from "../../magics/index.js";
 import { defaultLoader } from "../../src/compiler/loader.js";
 import { describeError } from "../../src/compiler/traceback.js";
+import { shareOnePolars } from "../../src/polars/share.js";
+import { shorten } from "../../src/render/text.js";
 import { toBundle } from "../../src/render/value.js";
 import { Comms } from "../comms/comms.js";
 import { PageTarget } from "../comms/page-target.js";
 import { CellTracker } from "../host/cell-tracker.js";
+import { followNativeOutput } from "../host/native-output.js";
 import { captureStreams, keepProcessAlive } from "../host/process-guard.js";
 import { installTerminationHook, KeyboardInterrupt } from "../host/termination.js";
-import type {
-  CommEnvelope,
-  ExecuteJob,
-  Interrupt,
-  Job,
-  Outcome,
-  ServerLink,
-  ToRunner,
-  ToServer,
+import {
+  HELP_REQUEST,
+  type CommEnvelope,
+  type ExecuteJob,
+  type Interrupt,
+  type Job,
+  type Outcome,
+  type ServerLink,
+  type ToRunner,
+  type ToServer,
 } from "../protocol/bridge.js";
 import type { Content } from "../protocol/wire.js";
 import { TypedAssistant } from "../types/assistant.js";
 import { NotebookChecker } from "../types/checker.js";
 import type { Assistant } from "../types/value-assistant.js";
 import { CellOutput } from "./cell-output.js";
-import { shareOnePolars } from "../../src/polars/share.js";
 import { createPrompt, type PromptingCell } from "./prompt.js";
 import { answerQuery } from "./queries.js";
+import { bundleJson } from "./valid-bundle.js";
 
 interface RunningCell extends PromptingCell {
   readonly output: CellOutput;
   readonly payload: Content[];
 }
 
-/** `name?`, which asks for help as in IPython. */
-const HELP_REQUEST = /^([\p{ID_Continue}$.]+)\?\??$/u;
-
 /** Background work that had to make way for a request waits this long, in case more follow. */
 const RETRY_MS = 500;
 
+/** Characters in a message, and in a line of a traceback. */
+const LONGEST_ERROR = 20_000;
+const MOST_ERROR_LINES = 500;
+
 function failure(error: unknown): Content & { traceback: string[] } {
   const { name, message, traceback } = describeError(error);
-  return { status: "error", ename: name, evalue: message, traceback };
+  const cut = (text: unknown) => shorten(String(text), LONGEST_ERROR);
+  const lines =
+    traceback.length > MOST_ERROR_LINES
+      ? traceback.toSpliced(MOST_ERROR_LINES - 50, traceback.length - MOST_ERROR_LINES, "…")
+      : traceback;
+  return { status: "error", ename: cut(name), evalue: cut(message), traceback: lines.map(cut) };
 }
+
+const outOfMemory = (heapLimit: number) => ({
+  name: "MemoryError",
+  message: `The cell was stopped, since JavaScript's values nearly fill the kernel's ${Math.round(heapLimit / 2 ** 20)} MB. Variables are kept: free the large ones, or restart. Keep large data in frames, which do not count.`,
+});
 
 class Runner {
   readonly #cells = new CellTracker<CellOutput>();
@@ -54,6 +69,8 @@ class Runner {
     this.#post({ ...message, id: this.#answered ?? this.#latestCellId }),
   );
   readonly #page: PageTarget;
+  /** Prints what child processes and native code have written, so that it keeps its place among the outputs. */
+  readonly #drain: () => void;
   #running: RunningCell | undefined;
   #latestCellId = 0;
   /** The request that comm messages answer for now, if it is not the latest cell. */
@@ -68,7 +85,7 @@ class Runner {
     const cells = this.#cells;
     const host: Host = {
       evaluator,
-      display: (bundle, options) => cells.current?.display(bundle, options),
+      display: (bundle, options) => (this.#drain(), cells.current?.display(bundle, options)),
       insertCell: (text) => this.#running?.payload.push({ source: "set_next_input", text, replace: false }),
     };
     const display = createDisplay({ display: host.display, clear: (wait) => cells.current?.clear(wait) });
@@ -91,7 +108,8 @@ class Runner {
     );
 
     cells.followTimers();
-    captureStreams((name, text) => cells.current?.print(name, text));
+    this.#drain = followNativeOutput(link.nativeOutput, (name, text) => cells.latest?.print(name, text));
+    captureStreams((name, text) => (this.#drain(), cells.current?.print(name, text)));
     keepProcessAlive((heading, error) => this.#reportUncaught(heading, error));
     installTerminationHook(link.flags, (where) => (this.#terminatedAt ??= where));
   }
@@ -142,13 +160,14 @@ class Runner {
         .then(() => ({}), failure);
       return signal.aborted ? undefined : { reply };
     }
-    const output = new CellOutput(job.id, job.silent ? () => {} : this.#post);
+    const output = new CellOutput(job.id, job.silent ? () => {} : this.#post, job);
     const cell = { id: job.id, allowStdin: job.allowStdin, output, payload: [] };
     const previous = this.#cells.latest;
     this.#running = cell;
     this.#latestCellId = job.id;
     this.#cells.latest = output;
     const outcome = await this.#execute(job, cell, signal).catch((error) => ({ reply: failure(error) }));
+    this.#drain();
     await output.settled();
     if (!signal.aborted) await this.#reportPage(job.id);
     // Node reports the cell's unhandled rejections at the end of this turn, and they belong before the reply.
@@ -160,7 +179,7 @@ class Runner {
     return outcome;
   }
 
-  async #execute(job: ExecuteJob, cell: RunningCell, signal: AbortSignal): Promise<Outcome> {
+  async #execute(job: ExecuteJob & { id: number }, cell: RunningCell, signal: AbortSignal): Promise<Outcome> {
     const { count, cellId, deletedCells } = job;
     const subject = HELP_REQUEST.exec(job.code.trim())?.[1];
     if (subject !== undefined) {
@@ -174,7 +193,8 @@ class Runner {
     const code = subject === undefined ? job.code : "";
     const result = await this.#notebook.run({
       code,
-      label: `In[${count}]`,
+      // Errors quote cells by their label, so one that is not counted needs its own.
+      label: job.isCounted ? `In[${count}]` : `In[${count}+${job.id}]`,
       count,
       cellId,
       deletedCells,
@@ -182,6 +202,7 @@ class Runner {
     });
     const bundle = result?.value === undefined || job.silent ? undefined : await toBundle(result.value);
     signal.throwIfAborted();
+    this.#drain();
     if (bundle) cell.output.result(bundle, count);
 
     const answers: [string, Content][] = [];
@@ -195,7 +216,7 @@ class Runner {
 
   async #evaluate(source: string, signal: AbortSignal): Promise<Content> {
     const result = await this.#notebook.evaluate(source, signal);
-    const data: unknown = JSON.parse(JSON.stringify(await toBundle(result?.value)));
+    const data: unknown = JSON.parse(bundleJson(await toBundle(result?.value)));
     return { status: "ok", data, metadata: {} };
   }
 
@@ -205,8 +226,9 @@ class Runner {
       .catch((error: unknown) => this.#reportUncaught("The cells could not be marked:", error));
   }
 
-  async #interrupt({ postpones }: Interrupt): Promise<Outcome> {
+  async #interrupt({ postpones, heapLimit }: Interrupt): Promise<Outcome> {
     const interrupt = postpones ? new Postponed() : (this.#terminatedAt ?? new KeyboardInterrupt());
+    if (heapLimit !== undefined) Object.assign(interrupt, outOfMemory(heapLimit));
     const id = this.#running?.id ?? 0;
     this.#answered = undefined;
     this.#cells.leaveTimer();

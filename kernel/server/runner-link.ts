@@ -4,6 +4,7 @@ import {
   Flag,
   type CommEnvelope,
   type CommMessageType,
+  type Interrupt,
   type Job,
   type Outcome,
   type PromptAnswer,
@@ -12,6 +13,7 @@ import {
   type ToServer,
 } from "../protocol/bridge.js";
 import type { Header, Message } from "../protocol/wire.js";
+import type { HeapGuard } from "./heap-guard.js";
 import type { Sockets } from "./sockets.js";
 
 /** How long the runner has to heed an interrupt before its JavaScript is stopped by force. */
@@ -19,6 +21,8 @@ const GRACE_MS = 25;
 
 /** How long background work may keep a reply or a request waiting. */
 const BACKGROUND_MS = 200;
+
+const HEAP_CHECK_MS = 100;
 
 /** The server's end of the bridge: hands jobs to the runner, relays their output, and interrupts them. */
 export class RunnerLink {
@@ -45,6 +49,7 @@ export class RunnerLink {
     private readonly sockets: Sockets,
   ) {
     port.on("message", (message: ToServer) => this.#receive(message));
+    void this.#guardHeap();
   }
 
   async run(job: Job, request: Message): Promise<Outcome> {
@@ -98,8 +103,8 @@ export class RunnerLink {
   }
 
   /** Resolves once the runner's event loop turns again. */
-  interrupt({ postpones = false } = {}): Promise<void> {
-    return (this.#interrupting ??= this.#interrupt(postpones).finally(() => {
+  interrupt(reason: Omit<Interrupt, "type"> = { postpones: false }): Promise<void> {
+    return (this.#interrupting ??= this.#interrupt(reason).finally(() => {
       this.#interrupting = undefined;
       if (this.#wantsTurn) this.onWantsTurn();
     }));
@@ -110,6 +115,20 @@ export class RunnerLink {
     if (job.type === "execute" || job.type === "background") this.#parents.set(id, request.header);
     this.#post({ ...job, id });
     return new Promise((finish) => (this.#running = { id, request, finish }));
+  }
+
+  async #guardHeap(): Promise<void> {
+    const { heapLimit } = this.shared;
+    let guard: HeapGuard | undefined;
+    for (;;) {
+      await sleep(HEAP_CHECK_MS, undefined, { ref: false });
+      const running = this.#running;
+      // The whole process is cheap to measure, and is never smaller than its heap.
+      if (!running || this.#interrupting || process.memoryUsage.rss() < heapLimit * 0.7) continue;
+      guard ??= new (await import("./heap-guard.js")).HeapGuard(heapLimit);
+      if ((await guard.isNearlyFull()) && this.#running === running)
+        await this.interrupt({ postpones: false, heapLimit });
+    }
   }
 
   #noteComm({ msgType, commId, target = "" }: CommEnvelope): void {
@@ -127,10 +146,10 @@ export class RunnerLink {
     });
   }
 
-  async #interrupt(postpones: boolean): Promise<void> {
+  async #interrupt(reason: Omit<Interrupt, "type">): Promise<void> {
     // These may be what is terminated.
     const deliveries = [...this.#deliveries.values()];
-    let heeded = this.#askToStop(postpones);
+    let heeded = this.#askToStop(reason);
     for (let attempt = 0; ; attempt++) {
       this.answerPrompt({ interrupted: true });
       const outcome = await Promise.race([heeded, sleep(GRACE_MS)]);
@@ -140,13 +159,13 @@ export class RunnerLink {
       }
       const { terminateIfBusy } = await import("./terminate.js");
       // What was terminated may have been the handler of our own request, so it is made again.
-      if (await terminateIfBusy(this.shared.flags, attempt * GRACE_MS)) heeded = this.#askToStop(postpones);
+      if (await terminateIfBusy(this.shared.flags, attempt * GRACE_MS)) heeded = this.#askToStop(reason);
     }
   }
 
-  #askToStop(postpones: boolean): Promise<Outcome> {
+  #askToStop(reason: Omit<Interrupt, "type">): Promise<Outcome> {
     const id = ++this.#lastId;
-    this.#post({ type: "interrupt", id, postpones });
+    this.#post({ type: "interrupt", id, ...reason });
     return new Promise((heed) => (this.#stopRequest = { id, heed }));
   }
 

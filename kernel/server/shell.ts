@@ -119,14 +119,18 @@ export class Shell {
     const stored = !silent && content.store_history !== false;
     const count = stored ? ++this.#count : this.#count;
     const expressions = Object.entries(isRecord(user_expressions) ? user_expressions : {});
+    const isVsCode = String(metadata.cellId).startsWith("vscode-");
     const running = this.runner.run(
       {
         type: "execute",
         code,
         count,
+        isCounted: stored,
+        isVsCode,
         silent,
         allowStdin: content.allow_stdin !== false,
-        cellId: typeof metadata.cellId === "string" ? metadata.cellId : undefined,
+        // VS Code gives an id to another cell when the notebook is opened again, so its ids prove nothing.
+        cellId: typeof metadata.cellId === "string" && !isVsCode ? metadata.cellId : undefined,
         deletedCells: silent ? [] : this.#deletedCells.splice(0),
         expressions: Object.fromEntries(expressions.map(([name, source]) => [name, String(source)])),
       },

@@ -1,5 +1,6 @@
 import { writeSync } from "node:fs";
-import type { StreamName } from "../protocol/bridge.js";
+import { workerData } from "node:worker_threads";
+import type { ServerData, StreamName } from "../protocol/bridge.js";
 import { addressOf, CHANNELS, type Connection } from "../protocol/connection.js";
 import { Wire, type Content, type Envelope, type Header, type Message } from "../protocol/wire.js";
 import { SendQueue, zmq } from "../protocol/zeromq.js";
@@ -12,7 +13,7 @@ const BATCH_MS = 50;
 /** Writes to Jupyter's log. A worker's `console` would go through the main thread, which may be busy. */
 export function log(text: string): void {
   try {
-    writeSync(2, `[cellflow] ${text}\n`);
+    writeSync((workerData as ServerData).log, `[cellflow] ${text}\n`);
   } catch {
     // Nobody is reading the log any more.
   }
@@ -26,8 +27,10 @@ export class Sockets {
   #batch: { parent: Header; name: StreamName; text: string; timer: NodeJS.Timeout } | undefined;
 
   constructor(private readonly connection: Connection) {
+    const { curve_secretkey: curveSecretKey } = connection;
+    const curve = curveSecretKey ? { curveServer: true, curveSecretKey } : {};
     // With no high-water mark ZeroMQ never drops a message for a slow client.
-    const options = { linger: 500, sendHighWaterMark: 0, ipv6: connection.ip.includes(":") };
+    const options = { linger: 500, sendHighWaterMark: 0, ipv6: connection.ip.includes(":"), ...curve };
     const router = () => new zmq.Router({ ...options, handover: true });
     const iopub = new zmq.XPublisher({ ...options, verbosity: "allSubs" });
     this.#wire = new Wire(connection);

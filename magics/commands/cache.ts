@@ -3,7 +3,7 @@ import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import { counted } from "../../src/render/report.js";
 import { DEFAULT_CACHE_DIRECTORY, DiskCache } from "../../src/runtime/cache/disk-cache.js";
 import type { FlowView } from "../session/view.js";
-import { unquote } from "../syntax/words.js";
+import { unquotePath } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
 
 const UNITS = ["B", "KB", "MB", "GB", "TB"];
@@ -56,7 +56,8 @@ export const cache: Magic = {
         `%cache ${action} does not know what to do with ${rest.at(-1)}. Put a path that has spaces in quotes.`,
       );
     }
-    if (action !== undefined) ACTIONS[action]?.(view, rest.length > 0 ? unquote(rest.join("")) : undefined);
+    if (action !== undefined)
+      ACTIONS[action]?.(view, rest.length > 0 ? unquotePath(rest.join("")) : undefined);
     const { disk, bytes, budget } = view.memory;
     const usage = disk?.usage();
     const where = disk && (relative(view.evaluator.directory, disk.directory) || ".");

@@ -1,4 +1,4 @@
-import { unquote } from "../syntax/words.js";
+import { unquotePath } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
 
 export const exportFlow: Magic = {
@@ -19,7 +19,7 @@ export const exportFlow: Magic = {
     const { exportFlow, tell } = await import("../export/index.js");
     tell(
       view,
-      await exportFlow(view, unquote(path), { freeze: flags.has("freeze"), force: flags.has("force") }),
+      await exportFlow(view, unquotePath(path), { freeze: flags.has("freeze"), force: flags.has("force") }),
     );
   },
 };

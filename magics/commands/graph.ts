@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { CellflowError } from "../../src/base/errors.js";
 import { writeAtomically } from "../../src/io/atomic.js";
-import { unquote } from "../syntax/words.js";
+import { unquotePath } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
 import { requireNames } from "./results.js";
 
@@ -32,7 +32,7 @@ export const graph: Magic = {
     const names = (flag: string, more: readonly string[] = []) =>
       requireNames([...(flags.get(flag) ?? []), ...more], view);
     const [from, to] = (flags.get("path") ?? []).flatMap((word) => requireNames([word], view));
-    const [module, file] = ["module", "output"].map((flag) => flags.get(flag)?.map(unquote).at(-1));
+    const [module, file] = ["module", "output"].map((flag) => flags.get(flag)?.map(unquotePath).at(-1));
     const { renderGraph } = await import("../../src/render/graph/index.js");
     const drawing = await renderGraph(view.flow.graph, {
       upstream: names("upstream", words),

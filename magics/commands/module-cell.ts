@@ -13,7 +13,7 @@ import type { FlowView } from "../session/view.js";
 import type { Arguments } from "../syntax/arguments.js";
 import { parseCell } from "../syntax/cell.js";
 import type { Flag, Footprint } from "../syntax/magic-spec.js";
-import { unquote } from "../syntax/words.js";
+import { unquote, unquotePath } from "../syntax/words.js";
 import type { Call } from "./magic.js";
 import { readSettings, settingsFootprint } from "./read-settings.js";
 import { requireNames, resultBundles } from "./results.js";
@@ -117,7 +117,7 @@ export async function runModuleCell(call: Call, run: Run, registration: Registra
     await writeModule(
       view,
       registered.module.name,
-      unquote(flags.get("write_to_file")?.[0] ?? `${registered.module.name}.ts`),
+      unquotePath(flags.get("write_to_file")?.[0] ?? `${registered.module.name}.ts`),
     );
   }
 }

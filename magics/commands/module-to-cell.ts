@@ -1,7 +1,7 @@
 import { CellflowError } from "../../src/base/errors.js";
 import { findFile } from "../../src/compiler/files.js";
 import { codeBundle } from "../../src/render/report.js";
-import { unquote } from "../syntax/words.js";
+import { unquotePath } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
 
 export const moduleToCell: Magic = {
@@ -16,7 +16,7 @@ export const moduleToCell: Magic = {
   isReadOnly: true,
   async run({ words: [word = ""] }, { view, out, insertCell }) {
     const { evaluator } = view;
-    const path = findFile(unquote(word), evaluator.directory);
+    const path = findFile(unquotePath(word), evaluator.directory);
     if (!path) throw new CellflowError(`Cannot find the file ${word} from ${evaluator.directory}.`);
     const { cellFromFile } = await import("../export/to-cell.js");
     const cell = cellFromFile(view, path);

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { CellflowError, messageOf } from "../../src/base/errors.js";
-import { unquote } from "../syntax/words.js";
+import { unquotePath } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
 
 const QUIET = { npm_config_audit: "false", npm_config_fund: "false", npm_config_update_notifier: "false" };
@@ -31,7 +31,7 @@ export const npm: Magic = {
     const [command, ...first] = npmCommand();
     const PATH = [dirname(process.execPath), process.env.PATH].filter(Boolean).join(delimiter);
     const options = { cwd: evaluator.directory, env: { ...QUIET, ...process.env, PATH }, signal };
-    const child = spawn(command, [...first, ...words.map(unquote)], {
+    const child = spawn(command, [...first, ...words.map(unquotePath)], {
       ...options,
       stdio: ["ignore", "pipe", "pipe"],
     });

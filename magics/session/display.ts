@@ -39,7 +39,7 @@ export interface DisplayTarget extends Pick<Host, "display"> {
   clear?(wait: boolean): void;
 }
 
-function base64Of(data: unknown): string | undefined {
+export function base64Of(data: unknown): string | undefined {
   if (data instanceof ArrayBuffer) return Buffer.from(data).toString("base64");
   if (!ArrayBuffer.isView(data)) return undefined;
   return Buffer.from(data.buffer, data.byteOffset, data.byteLength).toString("base64");

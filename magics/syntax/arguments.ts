@@ -12,6 +12,8 @@ export interface Arguments {
 const FLAG = /^(--?)([a-zA-Z][\w-]*)(?:=(.*))?$/s;
 
 export function parseArguments(magic: MagicSpec, line: string): Arguments {
+  const isRaw = magic.takesRawLine && !/^\s*(--help|-h)\s*$/.test(line);
+  if (isRaw) return { words: [line.trim()], flags: new Map() };
   const all = splitWords(line);
   const words: string[] = [];
   const flags = new Map<string, string[]>();

@@ -17,11 +17,48 @@ export type Segment = MagicLine | { readonly kind: "code"; readonly source: stri
 export type IsMagic = (kind: "line" | "cell", name: string) => boolean;
 
 const CANDIDATE = /^([ \t]*)(\/\/[ \t]*)?(%%?)([a-zA-Z_][\w-]*)(\?(?=\s*$)|(?=\s|$))(.*)$/gm;
+const KEYWORDS = /^(await|new|typeof|void|delete|function|async|class|this|import|true|false|null)$/;
 const ONLY_BLANK = /^\s*$/;
 const ONLY_COMMENTS = /^\s*(\/\/.*(\n\s*|$))*$/;
 
-export async function parseCell(text: string, label: string, isMagic: IsMagic): Promise<Segment[]> {
-  const code = text.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n");
+const SHELL_LINE = /^(?:(?:const|let|var) ([\w$]+) *= *)?!([\p{L}_$][\w$]*|[./~{"'])(.*)$/gmu;
+
+/** Turns `!command` into `%system command`. After `!`, a name that the notebook knows is negated, as ever. */
+async function withShellMagics(code: string, isName: (name: string) => boolean): Promise<string> {
+  const matches = [...code.matchAll(SHELL_LINE)];
+  if (matches.length === 0) return code;
+  const { endOfCode, parseLoosely, syntaxErrorsOf } = await import("../../src/compiler/parse.js");
+  const blank = (text: string) => text.replace(SHELL_LINE, "").replace(/^%.*/gm, "");
+  const words = new Set(blank(code).match(/(?<=\b(const|let|var|function|class|import)\b[^=(\n]*)[\w$]+/g));
+  return code.replace(
+    SHELL_LINE,
+    (line, variable: string | undefined, first: string, rest: string, index: number) => {
+      const isKnown =
+        isName(first) ||
+        words.has(first) ||
+        KEYWORDS.test(first) ||
+        matches.some((match) => match[1] === first);
+      const parses = (text: string) => syntaxErrorsOf(parseLoosely(text)).length === 0;
+      const isCode =
+        (isKnown || /^["'{/]/.test(first)) &&
+        (parses(line) || (!endOfCode(line).isComplete && !/^\s+[\w"'-]/.test(rest)));
+      if (isCode || !endOfCode(blank(code.slice(0, index))).isComplete) return line;
+      return variable ? `%system ${variable} := ${first}${rest}` : `%system ${first}${rest}`;
+    },
+  );
+}
+
+/** Without `isName`, `!word` is a command only if it is no TypeScript. */
+export async function parseCell(
+  text: string,
+  label: string,
+  isMagic: IsMagic,
+  isName = (_: string) => true,
+): Promise<Segment[]> {
+  const written = text.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n");
+  const code = /^\s*(\/\/.*\s+)*(\/\/\s*)?%%/.test(written)
+    ? written
+    : await withShellMagics(written, isName);
   const segments: Segment[] = [];
   let parser: typeof Parser | undefined;
   let start = 0;

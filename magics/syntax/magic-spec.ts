@@ -35,9 +35,11 @@ export interface MagicSpec {
   readonly flags?: Readonly<Record<string, Flag>>;
   /** Its flags are another program's. */
   readonly passesFlagsOn?: boolean;
+  /** Its line is one word, as it was typed. */
+  readonly takesRawLine?: boolean;
   readonly example: string;
   /** It changes no module, setting or variable, so what loads a flow skips it. */
-  readonly isReadOnly?: boolean;
+  readonly isReadOnly?: boolean | ((call: { readonly words: readonly string[] }) => boolean);
 }
 
 export const spelled = ({ kind, name }: Pick<MagicSpec, "kind" | "name">): string =>
@@ -59,3 +61,6 @@ export function helpFor(magic: MagicSpec): string {
     .filter(Boolean)
     .join("\n\n");
 }
+
+export const isReadOnly = (magic: MagicSpec, call: { readonly words: readonly string[] }): boolean =>
+  typeof magic.isReadOnly === "function" ? magic.isReadOnly(call) : magic.isReadOnly === true;

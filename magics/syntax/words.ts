@@ -36,9 +36,16 @@ export function splitWords(line: string, separator = /\s/): string[] {
 
 export const isQuoted = (word: string): boolean => /^("([^"\\]|\\.)*"|'([^'\\]|\\.)*')$/s.test(word);
 
-/** An unknown escape stays as it is, so that a Windows path can be quoted. */
-export function unquote(word: string): string {
+/** A path's backslashes stay as typed, unless they are all doubled. */
+export function unquotePath(word: string): string {
   if (!isQuoted(word)) return word;
+  const path = word.slice(1, -1);
+  return /^([^\\]|\\[\\"'])*$/.test(path) ? path.replace(/\\(.)/g, "$1") : path;
+}
+
+/** An unknown escape stays as it is, and so do all in what starts as a Windows path. */
+export function unquote(word: string): string {
+  if (!isQuoted(word) || /^.([a-z]:|\.\.?)\\/i.test(word)) return unquotePath(word);
   return word.slice(1, -1).replace(/\\(u[\da-fA-F]{4}|.)/gs, (escape, code: string) => {
     if (code.length === 5) return String.fromCharCode(parseInt(code.slice(1), 16));
     return "\\\"'".includes(code) ? code : (ESCAPES[code] ?? escape);
