@@ -11,7 +11,7 @@ const LAYERS = {
     "graph",
     ["modifiers", "runtime", "results"],
     ["io", "render"],
-    ["diff", "compiler"],
+    ["diff", "compiler", "experiments"],
     ["index-map", "adapters"],
     "durable",
     "driver",

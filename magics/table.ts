@@ -1,8 +1,10 @@
 import { CellflowError, nearMisses } from "../src/base/errors.js";
 import { listBundle } from "../src/render/report.js";
+import { ablate } from "./commands/ablate.js";
 import { adapter } from "./commands/adapter.js";
 import { cache } from "./commands/cache.js";
 import { cellToModule } from "./commands/cell-to-module.js";
+import { debug } from "./commands/debug.js";
 import { diff } from "./commands/diff.js";
 import { drop } from "./commands/drop.js";
 import { disable, enable } from "./commands/enable.js";
@@ -17,7 +19,9 @@ import { mutate } from "./commands/mutate.js";
 import { mutations } from "./commands/mutations.js";
 import { npm } from "./commands/npm.js";
 import { order, reactive, stale } from "./commands/page.js";
+import { pin, pins } from "./commands/pins.js";
 import { printModule } from "./commands/print-module.js";
+import { profile } from "./commands/profile.js";
 import { recompute } from "./commands/recompute.js";
 import { setDict } from "./commands/set-dict.js";
 import { config, inputs, overrides } from "./commands/settings.js";
@@ -64,6 +68,11 @@ export const MAGICS: readonly Magic[] = [
   reactive,
   diff,
   sweep,
+  ablate,
+  pin,
+  pins,
+  profile,
+  debug,
   disable,
   enable,
   drop,

@@ -3,6 +3,7 @@ export { Builder } from "./driver/builder.js";
 export type { Driver } from "./driver/driver.js";
 export type { ExecuteOptions } from "./driver/options.js";
 export { progressBar } from "./driver/progress.js";
+export { openTelemetry } from "./driver/tracing.js";
 export type { TagFilter, Variable } from "./driver/variables.js";
 export { CellflowError, NodeError } from "./base/errors.js";
 export type { GraphAdapter, LifecycleHooks } from "./runtime/adapter.js";

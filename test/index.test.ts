@@ -20,6 +20,7 @@ it("exports these names beside the modifiers, and no others", () => {
     "defineModule",
     "loadFrom",
     "loadModule",
+    "openTelemetry",
     "pl",
     "progressBar",
     "read",

@@ -62,7 +62,7 @@ async function piecesOf(cell: CodeCell): Promise<Piece[]> {
 async function magicPieces({ kind, name, rest, line, body }: MagicLine, cell: CodeCell): Promise<Piece[]> {
   const magic = requireMagic(kind, name);
   const { words, flags } = parseArguments(magic, rest);
-  if (flags.has("help") || isReadOnly(magic, { words })) return [];
+  if (flags.has("help") || isReadOnly(magic, { words, flags })) return [];
   if (magic.name === "time") return piecesOf({ ...cell, code: body });
 
   const keptFlags = [...flags].filter(([flag]) => !magic.flags?.[flag]?.isReadOnly);

@@ -129,6 +129,8 @@ export class PageTarget {
         page.setCells(message.cells);
         return this.report(id, { evenIfSame: true });
       case "edit":
+        // A front end follows a file's marks, but not a keystroke's, so they go apart.
+        if (page.haveFilesChanged()) await this.report(0);
         page.editCells(message.cells);
         return this.report(id, { evenIfSame: true });
       case "reactive":

@@ -1,23 +1,17 @@
 import { relative, resolve } from "node:path";
 import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import { counted } from "../../src/render/report.js";
+import { BYTE_UNITS, formatBytes } from "../../src/render/text.js";
 import { DEFAULT_CACHE_DIRECTORY, DiskCache } from "../../src/runtime/cache/disk-cache.js";
 import type { FlowView } from "../session/view.js";
 import { unquotePath } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
 
-const UNITS = ["B", "KB", "MB", "GB", "TB"];
-
-function formatBytes(bytes: number): string {
-  const power = Math.min(UNITS.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
-  return `${Number((bytes / 1024 ** power).toFixed(1))} ${UNITS[power]}`;
-}
-
 function parseBytes(text: string): number {
   const [, amount, unit = ""] = /^(\d+(?:\.\d+)?)([KMGT]?)i?B?$/i.exec(text) ?? [];
   if (amount === undefined)
     throw new CellflowError(`%cache budget takes a size, such as 500MB or 4GB${text && `, not "${text}"`}.`);
-  return Number(amount) * 1024 ** UNITS.indexOf(`${unit.toUpperCase()}B`);
+  return Number(amount) * 1024 ** BYTE_UNITS.indexOf(`${unit.toUpperCase()}B`);
 }
 
 const cacheIn = (view: FlowView, directory = DEFAULT_CACHE_DIRECTORY) =>

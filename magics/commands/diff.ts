@@ -1,11 +1,14 @@
 import { CellflowError } from "../../src/base/errors.js";
 import { toBundle } from "../../src/render/value.js";
 import { RemoteValue } from "../../src/runtime/adapter.js";
+import { fileStamp } from "../../src/tracking/file-reads.js";
 import { isolate } from "../../src/values/isolate.js";
 import { deriveFlow, type Flow } from "../flow/flow.js";
 import { stepsOf } from "../flow/steps.js";
 import { lineageOf } from "../session/lineage.js";
+import { PinStore } from "../session/pin-store.js";
 import type { FlowView } from "../session/view.js";
+import { unquote } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
 import { requireNodes } from "./results.js";
 
@@ -62,6 +65,13 @@ async function stepByStep(name: string, view: FlowView): Promise<Comparison[] | 
   }));
 }
 
+async function againstPin(name: string, view: FlowView, pin: string): Promise<Comparison[]> {
+  const store = new PinStore(view.evaluator.directory);
+  view.use({ files: new Map([[store.pathOf(pin), fileStamp(store.pathOf(pin))]]) });
+  const before = store.open(pin).valueOf(name);
+  return [{ title: `${name}, against the pin ${pin}`, before, after: (await view.compute([name]))[name] }];
+}
+
 export const diff: Magic = {
   kind: "line",
   name: "diff",
@@ -71,16 +81,22 @@ export const diff: Magic = {
     "Compares a node's value with the one before the last change to it: rows, columns, types, nulls and cells.",
   flags: {
     steps: { help: "compare each of its steps with the one before" },
+    against: { value: "NAME", help: "compare it with its value in this pin" },
     chart: { help: "plot before and after" },
   },
   example: "%diff price",
   isReadOnly: true,
   async run({ words, flags }, { view, out }) {
+    const pin = flags.get("against")?.map(unquote).at(-1);
+    if (pin !== undefined && flags.has("steps"))
+      throw new CellflowError("%diff takes --steps or --against, not both.");
     await view.refresh();
-    view.use({ isWholeFlow: true });
+    if (pin === undefined) view.use({ isWholeFlow: true });
     const { diffBundle, diffChart, diffValues } = await import("../../src/diff/index.js");
     for (const name of requireNodes(words, view)) {
-      const comparisons = await (flags.has("steps") ? stepByStep : sinceLastChange)(name, view);
+      const comparisons = await (pin !== undefined
+        ? againstPin(name, view, pin)
+        : (flags.has("steps") ? stepByStep : sinceLastChange)(name, view));
       if (typeof comparisons === "string") {
         out.say(comparisons);
         continue;

@@ -2,8 +2,7 @@ import type { Page } from "../page/page.js";
 import type { CellResult, Host } from "../session/host.js";
 import type { Run } from "../session/run.js";
 import type { Watches } from "../session/watches.js";
-import type { Arguments } from "../syntax/arguments.js";
-import type { Footprint, MagicSpec } from "../syntax/magic-spec.js";
+import type { Arguments, Footprint, MagicSpec } from "../syntax/magic-spec.js";
 
 export interface Call extends Arguments {
   /** A cell magic's cell, with the magic's own line left blank. */

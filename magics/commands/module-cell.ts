@@ -10,9 +10,8 @@ import { registerModule, type Registered, type Registration } from "../session/r
 import type { Run } from "../session/run.js";
 import { Tally } from "../session/tally.js";
 import type { FlowView } from "../session/view.js";
-import type { Arguments } from "../syntax/arguments.js";
 import { parseCell } from "../syntax/cell.js";
-import type { Flag, Footprint } from "../syntax/magic-spec.js";
+import type { Arguments, Flag, Footprint } from "../syntax/magic-spec.js";
 import { unquote, unquotePath } from "../syntax/words.js";
 import type { Call } from "./magic.js";
 import { readSettings, settingsFootprint } from "./read-settings.js";
@@ -91,6 +90,11 @@ export async function runModuleCell(call: Call, run: Run, registration: Registra
   try {
     if (executes) {
       view.need({ nodes: outputs });
+      // By default it computes the nodes that no other module shadows.
+      const shadowed = view.flow.graph.shadowings.flatMap(({ node, module }) =>
+        module === registered.module.name ? node : [],
+      );
+      if (shadowed.length > 0) view.use({ nodes: shadowed });
       await view.refresh();
       values = await view.compute(
         outputs,

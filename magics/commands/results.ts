@@ -5,6 +5,7 @@ import type { MimeBundle } from "../../src/render/bundle.js";
 import { chart, Chart } from "../../src/render/chart/index.js";
 import { isRecords } from "../../src/render/columns.js";
 import { titled } from "../../src/render/report.js";
+import { brief, grouped } from "../../src/render/text.js";
 import { toBundle } from "../../src/render/value.js";
 import { toDataFrame } from "../../src/results/index.js";
 import { isKnownName, whyLeftOut, type Flow } from "../flow/flow.js";
@@ -83,4 +84,11 @@ function whyNoNode(name: string, view: FlowView, { graph }: Flow): string {
   if (view.evaluator.scope.variables.has(name))
     return " It is a variable of a plain cell. Nodes are defined under %%cell_to_module.";
   return didYouMean(name, graph.nodes.keys());
+}
+
+/** A value in a few words. */
+export function summaryOf(value: unknown): string {
+  if (isDataFrame(value)) return `${grouped(value.height)} × ${value.width} frame`;
+  if (isSeries(value)) return `Series of ${grouped(value.length)}`;
+  return typeof value === "number" ? String(Number(value.toPrecision(10))) : brief(value, 60);
 }

@@ -1,21 +1,38 @@
-import { CellflowError, didYouMean, messageOf } from "../../src/base/errors.js";
+import type { DataFrame } from "nodejs-polars";
+import { CellflowError, didYouMean } from "../../src/base/errors.js";
+import {
+  combinationsOf,
+  isOn,
+  refuseIdleKeys,
+  refuseListsForNumbers,
+  type Axes,
+} from "../../src/experiments/sweep.js";
+import type { PreparedVariant, Variant } from "../../src/experiments/variants.js";
 import { consumersOf } from "../../src/graph/queries.js";
 import { declaredConfig } from "../../src/modifiers/declared-config.js";
-import { chart } from "../../src/render/chart/index.js";
-import { brief } from "../../src/render/text.js";
+import { chart, type Chart } from "../../src/render/chart/index.js";
 import { toBundle } from "../../src/render/value.js";
+import { applyEdit, type Edit } from "../flow/edit.js";
 import { deriveFlow, isKnownName, variableAdvice, type Flow } from "../flow/flow.js";
-import { withHeld, type Setting, type SettingKind } from "../flow/state.js";
+import { findModule, type SettingKind } from "../flow/state.js";
 import { joinPairs, splitPair, typedValue } from "../syntax/settings.js";
 import { namesIn, splitWords } from "../syntax/words.js";
+import { KEEP_FLAG, KEEPING, numberColumns, preparedIn, showExperiment } from "./experiment.js";
 import type { Magic } from "./magic.js";
 import { requireNames } from "./results.js";
-import { sweepTable, type SweepRow } from "./sweep-table.js";
 
-const MOST_RUNS = 1000;
-
-function kindOf(key: string, flow: Flow, declared: ReadonlyMap<string, unknown>): SettingKind {
+function kindOf(
+  key: string,
+  values: readonly unknown[],
+  flow: Flow,
+  declared: ReadonlyMap<string, unknown>,
+): SettingKind | "module" {
   const { graph } = flow;
+  // A module is often named after its node, and then the values tell which is meant.
+  const isSwitch =
+    values.every((value) => value === "on" || value === "off") ||
+    !(isKnownName(graph, key) || declared.has(key));
+  if (isSwitch && findModule(flow.state, key)) return (values.forEach((value) => isOn(key, value)), "module");
   if (declared.has(key) || Object.hasOwn(graph.config, key)) return "config";
   if (graph.nodes.has(key) || Object.hasOwn(flow.overrides, key)) return "override";
   if (isKnownName(graph, key)) return "input";
@@ -36,13 +53,15 @@ export const sweep: Magic = {
   name: "sweep",
   usage: "NODE... [key=a,b ...]",
   wordCount: [1, Infinity],
-  summary: "Computes nodes for every combination of config or input values, and shows one table.",
+  summary: "Computes nodes for every combination of settings, and shows one table.",
   details:
-    "With no values, it goes through all the config values that the modules declare. The flow stays as it is.",
-  flags: { chart: { help: "plot the results" } },
+    "With no values, it goes through all the config values that the modules declare. MODULE=on,off switches a module. The flow stays as it is.",
+  flags: { chart: { help: "plot the results" }, ...KEEP_FLAG },
   example: "%sweep revenue price=3,4,5",
-  isReadOnly: true,
-  async run({ words, flags }, { view, out, signal }) {
+  ...KEEPING,
+  async run(call, context) {
+    const { words, flags } = call;
+    const { view, out } = context;
     view.need({ nodes: namesIn(words.filter((word) => !word.includes("="))) });
     await view.refresh();
     // Without values it takes those that any module declares.
@@ -67,47 +86,77 @@ export const sweep: Magic = {
       throw new CellflowError(
         `No module declares config values, so give some: %sweep ${nodeWords.join(" ")} key=a,b`,
       );
-    const count = [...axes.values()].reduce((product, values) => product * values.length, 1);
-    if (count > MOST_RUNS)
-      throw new CellflowError(
-        `That is ${count} combinations, and %sweep takes at most ${MOST_RUNS}. Give fewer keys or values.`,
-      );
+    const kinds = new Map([...axes].map(([key, values]) => [key, kindOf(key, values, flow, declared)]));
+    view.use({ modules: [...kinds.keys()].filter((key) => kinds.get(key) === "module") });
+    refuseListsForNumbers(
+      axes,
+      flow.graph,
+      (key) => ({ ...flow.inputs, ...flow.graph.config, ...flow.overrides })[key],
+    );
+    for (const [key, [only, other]] of axes)
+      if (Array.isArray(only) && other === undefined)
+        out.warn(
+          `${key} is given one value, a list. For a run with each item, write ${key}=${only.join(",")}.`,
+        );
 
-    let combinations: Setting[][] = [[]];
-    for (const [key, values] of axes) {
-      const kind = kindOf(key, flow, declared);
-      combinations = combinations.flatMap((others) =>
-        values.map((value) => [...others, { kind, key, value, at: Number.MAX_SAFE_INTEGER, by: "%sweep" }]),
-      );
-    }
-    const rows: SweepRow[] = [];
-    const failures: { text: string; error: unknown }[] = [];
-    for (const settings of combinations) {
-      const keys = Object.fromEntries(settings.map(({ key, value }) => [key, value]));
-      try {
-        const variant = deriveFlow(withHeld(flow.state, settings), flow);
-        rows.push({
-          keys,
-          values: await view.compute(requireNames(nodeWords, view, variant), { isWhatIf: true }, variant),
-        });
-      } catch (error) {
-        signal?.throwIfAborted();
-        failures.push({
-          error,
-          text: `${settings.map(({ key, value }) => `${key}=${brief(value)}`).join(" ")}: ${messageOf(error)}`,
-        });
-      }
-    }
-    if (rows.length === 0) throw failures[0]?.error;
-    const table = sweepTable(rows, namesIn(nodeWords));
-    out.display(toBundle(table));
-    if (flags.has("chart")) out.display(toBundle(chart(table)));
-    if (failures.length > 0)
-      out.warn(
-        `Left out, because they failed:\n${failures
-          .slice(0, 10)
-          .map(({ text }) => text)
-          .join("\n")}${failures.length > 10 ? `\nand ${failures.length - 10} more` : ""}`,
-      );
+    const variants = combinationsOf(axes).map((keys): Variant => {
+      let prepared: PreparedVariant | undefined;
+      const prepare = () => {
+        const variant = deriveFlow(
+          Object.entries(keys).reduce(
+            (state, [key, value]) => applyEdit(state, editFor(key, value, kinds.get(key)!)),
+            flow.state,
+          ),
+          flow,
+        );
+        return preparedIn(view, variant, requireNames(nodeWords, view, variant));
+      };
+      return { keys, prepare: () => (prepared ??= prepare()) };
+    });
+    if (given.length > 0) refuseIdleKeys([...axes.keys()], variants);
+    const { table, rows } = await showExperiment(call, context, variants);
+    if (flags.has("chart"))
+      for (const each of chartsOf(table, axes, numberColumns(rows))) out.display(toBundle(each));
   },
 };
+
+function editFor(key: string, value: unknown, kind: SettingKind | "module"): Edit {
+  if (kind === "module") return { kind: isOn(key, value) ? "enable" : "disable", modules: [key] };
+  return { kind: "set", settings: [{ kind, key, value, at: Number.MAX_SAFE_INTEGER, by: "%sweep" }] };
+}
+
+/** Each number against the key that has the most values, with the other keys as colours. */
+function chartsOf(table: DataFrame, axes: Axes, columns: readonly string[]): Chart[] {
+  if (columns.length === 0) return [chart(table)];
+  const [[x, values], ...others] = [...axes].sort(([, a], [, b]) => b.length - a.length) as [
+    [string, unknown[]],
+    ...[string, unknown[]][],
+  ];
+  const isLine = values.every((value) => typeof value === "number");
+  const title = others.map(([key]) => key).join(", ");
+  return columns.map((column) => {
+    const points = table.toRecords().map((row) => ({
+      x: row[x],
+      y: row[column],
+      series: others.map(([key]) => String(row[key])).join(", "),
+    }));
+    const series = title && {
+      color: { field: "series", type: "nominal", title },
+      ...(!isLine && { xOffset: { field: "series" } }),
+    };
+    return chart(points, {
+      mark: isLine ? { type: "line", point: true } : "bar",
+      encoding: {
+        x: {
+          field: "x",
+          title: x,
+          ...(isLine
+            ? { type: "quantitative", scale: { zero: false } }
+            : { type: "nominal", sort: null, axis: { labelAngle: 0 } }),
+        },
+        y: { field: "y", type: "quantitative", title: column, scale: { zero: !isLine } },
+        ...series,
+      },
+    });
+  });
+}

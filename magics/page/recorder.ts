@@ -31,6 +31,8 @@ export class Recorder {
           type: "use",
           use: new Use(event, view, tracker.versions),
         });
+      case "declare":
+        return void steps.push(tracker.declared(event.name));
       case "beforeCode":
         return tracker.beforeCode(event.reads);
       case "afterCode":

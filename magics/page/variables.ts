@@ -82,6 +82,17 @@ export class VariableTracker {
     this.bindings.set(old.name, Object.assign(old, now));
   }
 
+  declared(name: string): VariableEffect {
+    const { evaluator } = this;
+    const binding = {
+      ...this.#bindingOf(name, evaluator.peek(name)),
+      variable: evaluator.scope.variables.get(name),
+    };
+    this.bindings.set(name, binding);
+    this.#versions = undefined;
+    return { type: "bind", binding };
+  }
+
   /** Call before plain code runs. What nodes and timers did to variables is not charged to that code. */
   beforeCode(reads: readonly string[]): void {
     for (const binding of this.#variablesAmong(reads)) {

@@ -1,7 +1,7 @@
 // What happens in a run, as data. The quiet line, hooks and the front end each make their own of it.
 import type { Instance } from "../../src/compiler/instance.js";
 import type { LifecycleHooks } from "../../src/runtime/adapter.js";
-import type { EntryFacts } from "../../src/runtime/cache/entry.js";
+import type { Entry, EntryFacts } from "../../src/runtime/cache/entry.js";
 import type { RunRequest } from "../../src/runtime/execute.js";
 import type { FileReads } from "../../src/tracking/file-reads.js";
 import type { Change } from "../flow/change.js";
@@ -32,6 +32,8 @@ type Unstamped =
   | ({ readonly type: "need" } & Reads)
   /** The run reads these, from `flow` or else from its view. */
   | ({ readonly type: "use"; readonly flow?: Flow } & Reads)
+  /** A magic has declared this variable. */
+  | { readonly type: "declare"; readonly name: string }
   /** Plain code starts or ends. `reads` are all the names that it may reach. */
   | { readonly type: "beforeCode"; readonly reads: readonly string[] }
   | { readonly type: "afterCode"; readonly reads: readonly string[]; readonly instance: Instance }
@@ -39,7 +41,8 @@ type Unstamped =
   | HookEvent<"beforeGraph">
   | HookEvent<"beforeNode">
   /** `cause`: why the node's value was computed. `files`: what it read then. */
-  | (HookEvent<"afterNode"> & Partial<Pick<EntryFacts, "cause" | "files">> & { readonly isWhatIf: boolean })
+  | (HookEvent<"afterNode"> &
+      Partial<Pick<EntryFacts, "cause" | "files">> & { readonly isWhatIf: boolean; readonly bytes?: number })
   | HookEvent<"afterGraph">;
 
 export type RunEvent = Unstamped & { readonly run: number };
@@ -66,17 +69,18 @@ export class RunEvents {
 
   /** The parts of a request that turn its execution into events. `also` hear of that execution alone. */
   observe(also: readonly Listener[], isWhatIf: boolean): Pick<RunRequest, "hooks" | "onEntry"> {
-    let facts: EntryFacts | undefined;
+    let latest: Entry | undefined;
     const hooks: LifecycleHooks = {
       beforeGraph: (run) => this.emit({ type: "beforeGraph", ...run }, also),
       beforeNode: (start) => this.emit({ type: "beforeNode", ...start }, also),
       afterNode: (outcome) => {
-        const { cause, files } = (outcome.status !== "failed" && facts) || {};
-        this.emit({ type: "afterNode", ...outcome, cause, files, isWhatIf }, also);
+        const { facts: { cause, files } = {} as Partial<EntryFacts>, bytes } =
+          (outcome.status !== "failed" && latest) || {};
+        this.emit({ type: "afterNode", ...outcome, cause, files, bytes, isWhatIf }, also);
       },
       afterGraph: (end) => this.emit({ type: "afterGraph", ...end }, also),
     };
-    return { hooks: [hooks], onEntry: (entry) => (facts = entry.facts) };
+    return { hooks: [hooks], onEntry: (entry) => (latest = entry) };
   }
 }
 

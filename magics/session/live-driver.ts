@@ -20,6 +20,10 @@ export function liveDriver(currentView: () => FlowView): Driver {
       return view.prepare(view.flow, request.outputs, request);
     },
     statuses: () => currentView().statuses(),
+    async beforeExperiment(nodes) {
+      await currentView().refresh();
+      currentView().use({ nodes, isWholeFlow: true });
+    },
     async run(_, request) {
       const view = currentView();
       const before = view.flow;

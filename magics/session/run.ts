@@ -21,7 +21,7 @@ let lastId = 0;
 
 export function createRun(session: Session, host: Host, cell: CellRequest): Run {
   const { signal } = cell;
-  const out = new Output(cell.display ?? ((bundle, options) => host.display(bundle, options)));
+  const out = new Output(cell.display ?? ((bundle, options) => host.display(bundle, options)), cell.cellId);
   const view = new FlowView(session, new RunEvents(++lastId, session.listeners), out, signal);
   const editor = new FlowEditor(view, cell.label);
   return { cell, signal, out, view, editor, quietLine: new QuietLine(view, editor), types: host.types };

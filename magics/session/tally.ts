@@ -13,7 +13,7 @@ export class Tally {
     if (event.type === "beforeGraph") for (const name of event.outputs) this.wanted.add(name);
     if (event.type !== "afterNode") return;
     const { node, status } = event;
-    if (status === "reused") this.reusedNodes.push(node);
+    if (status === "reused" || status === "restored") this.reusedNodes.push(node);
     if (status !== "computed") return;
     this.computedNodes.add(node.partOf ?? node.name);
     for (const { name } of node.dependencies) this.wanted.add(name);

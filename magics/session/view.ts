@@ -1,4 +1,5 @@
 import { CellflowError, messageOf } from "../../src/base/errors.js";
+import { progressHooks } from "../../src/driver/progress.js";
 import { checkInputs } from "../../src/driver/type-checks.js";
 import type { NodeStatus } from "../../src/graph/graph.js";
 import type { Memory } from "../../src/runtime/cache/memory.js";
@@ -10,9 +11,10 @@ import { deriveFlow, type Flow } from "../flow/flow.js";
 import type { History } from "../flow/history.js";
 import { hasOtherParts, withModule, type LiveModule } from "../flow/state.js";
 import type { Evaluator } from "../scope/evaluator.js";
+import { isIdentifier } from "../syntax/words.js";
 import { listenerOf, type Listener, type Reads, type RunEvents } from "./events.js";
 import type { Output } from "./output.js";
-import { checkReports, progressBar } from "./run-hooks.js";
+import { checkReports, ProgressBar } from "./run-hooks.js";
 import type { Session } from "./session.js";
 
 export type RunOptions = Partial<Omit<RunRequest, "outputs" | "hooks">> & {
@@ -50,6 +52,19 @@ export class FlowView {
   /** Tells what the run's result rests on. `compute` does so by itself. */
   use(reads: Reads, flow?: Flow): void {
     this.events.emit({ type: "use", ...reads, flow });
+  }
+
+  /** As if a plain cell had declared it with `let`. */
+  declare(name: string, value: unknown): void {
+    if (!isIdentifier(name)) throw new CellflowError(`"${name}" cannot be a variable's name.`);
+    const { scope } = this.evaluator;
+    scope.declare(name, {
+      get: () => value,
+      set: (next) => void (value = next),
+      declaredAt: scope.tick(),
+      readsLater: new Set(),
+    });
+    this.events.emit({ type: "declare", name });
   }
 
   /** Makes `flow` the one in force, and gives how it differs from `before`. */
@@ -105,7 +120,6 @@ export class FlowView {
 
   prepare(flow: Flow, outputs: readonly string[], options: RunOptions = {}): RunRequest {
     const { variables } = this.evaluator.scope;
-    const { display } = this.out;
     const isWhatIf = options.isWhatIf ?? Object.keys({ ...options.inputs, ...options.overrides }).length > 0;
     const signals = [this.signal, options.signal].filter((signal) => signal !== undefined);
     return {
@@ -120,7 +134,10 @@ export class FlowView {
       signal: signals.length > 1 ? AbortSignal.any(signals) : signals[0],
       adapter: options.adapter ?? this.session.adapter,
       ...this.events.observe(
-        [...[progressBar(display), checkReports(display)].map(listenerOf), ...(options.listeners ?? [])],
+        [
+          ...[progressHooks(new ProgressBar(this.out.display)), checkReports(this.out)].map(listenerOf),
+          ...(options.listeners ?? []),
+        ],
         isWhatIf,
       ),
       memory: this.memory,

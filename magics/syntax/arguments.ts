@@ -1,13 +1,6 @@
 import { CellflowError, didYouMean } from "../../src/base/errors.js";
-import { spelled, type MagicSpec } from "./magic-spec.js";
+import { spelled, type Arguments, type MagicSpec } from "./magic-spec.js";
 import { splitWords } from "./words.js";
-
-export interface Arguments {
-  /** What is not a flag or a flag's value, as written. */
-  readonly words: readonly string[];
-  /** The flags that were given, by their long names, each with its values as written. */
-  readonly flags: ReadonlyMap<string, readonly string[]>;
-}
 
 const FLAG = /^(--?)([a-zA-Z][\w-]*)(?:=(.*))?$/s;
 

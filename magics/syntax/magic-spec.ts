@@ -1,3 +1,10 @@
+export interface Arguments {
+  /** What is not a flag or a flag's value, as written. */
+  readonly words: readonly string[];
+  /** The flags that were given, by their long names, each with its values as written. */
+  readonly flags: ReadonlyMap<string, readonly string[]>;
+}
+
 export interface Flag {
   readonly short?: string;
   /** What it takes, as help shows it: `FILE`, `A B`, `NODE...`, or in brackets if it may be left out. */
@@ -39,7 +46,7 @@ export interface MagicSpec {
   readonly takesRawLine?: boolean;
   readonly example: string;
   /** It changes no module, setting or variable, so what loads a flow skips it. */
-  readonly isReadOnly?: boolean | ((call: { readonly words: readonly string[] }) => boolean);
+  readonly isReadOnly?: boolean | ((call: Arguments) => boolean);
 }
 
 export const spelled = ({ kind, name }: Pick<MagicSpec, "kind" | "name">): string =>
@@ -62,5 +69,5 @@ export function helpFor(magic: MagicSpec): string {
     .join("\n\n");
 }
 
-export const isReadOnly = (magic: MagicSpec, call: { readonly words: readonly string[] }): boolean =>
+export const isReadOnly = (magic: MagicSpec, call: Arguments): boolean =>
   typeof magic.isReadOnly === "function" ? magic.isReadOnly(call) : magic.isReadOnly === true;

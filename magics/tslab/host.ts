@@ -5,7 +5,6 @@ import { toBundle } from "../../src/render/value.js";
 import { Notebook } from "../notebook.js";
 import { Evaluator } from "../scope/evaluator.js";
 import { createDisplay } from "../session/display.js";
-import { isIdentifier } from "../syntax/words.js";
 import { TslabOutputs, type Tslab } from "./outputs.js";
 
 /** Only the copy of tslab that runs the kernel can display, and the `require` that it gives its cells finds it. */
@@ -46,7 +45,7 @@ export class TslabHost {
     return this.#inTurn(async (signal) => {
       if (typeof code !== "string")
         throw new CellflowError("cell takes the text of a cell: cell(`%show total`).");
-      for (const [name, value] of Object.entries(variables)) this.#declare(name, value);
+      for (const [name, value] of Object.entries(variables)) this.#notebook.view.declare(name, value);
       const result = await this.#notebook.run({ code, label: `cell ${++this.#count}`, signal });
       if (result?.value !== undefined) this.#outputs.display(toBundle(result.value));
     });
@@ -56,17 +55,6 @@ export class TslabHost {
     return this.#inTurn(async (signal) => {
       const result = await this.#notebook.run({ code: `(${expression}\n)`, label: "expression", signal });
       return result?.value;
-    });
-  }
-
-  #declare(name: string, value: unknown): void {
-    if (!isIdentifier(name)) throw new CellflowError(`"${name}" cannot be a variable's name.`);
-    const { scope } = this.#notebook.view.evaluator;
-    scope.declare(name, {
-      get: () => value,
-      set: (next) => void (value = next),
-      declaredAt: scope.tick(),
-      readsLater: new Set(),
     });
   }
 

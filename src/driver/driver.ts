@@ -1,4 +1,5 @@
 import { writeFileSync } from "node:fs";
+import type { DataFrame } from "nodejs-polars";
 import { checkDurableOptions, DURABLE_OPTIONS } from "../durable/options.js";
 import { CellflowError } from "../base/errors.js";
 import { execute, type RunRequest } from "../runtime/execute.js";
@@ -23,6 +24,8 @@ export interface FlowSource {
   run?(graph: Graph, request: RunRequest): Promise<Record<string, unknown>>;
   /** Turns the outputs into the result. The default is the object itself. */
   buildResult?(outputs: Record<string, unknown>): unknown;
+  /** Brings the graph up to date for runs that do not go through `run`. */
+  beforeExperiment?(outputs: readonly string[]): Promise<void>;
   statuses?(): ReadonlyMap<string, NodeStatus>;
 }
 
@@ -32,6 +35,8 @@ export interface DrawOptions {
   /** `true` folds steps into their nodes, and `false` draws every node. By default large drawings collapse. */
   readonly collapse?: boolean;
 }
+
+type ExperimentOptions<Values> = Pick<ExecuteOptions<Values>, "inputs" | "overrides" | "signal">;
 
 const EXECUTE_OPTIONS = ["inputs", "overrides", "signal", ...DURABLE_OPTIONS];
 
@@ -71,6 +76,25 @@ export class Driver<Values = Record<string, unknown>, Result = ByName> {
     return materialize(this.#source.graph(), materialization, (outputs, options) =>
       this.#compute(outputs, options),
     );
+  }
+
+  /** Computes the outputs for each combination of the values, and gives one frame. A key may also switch a module or a mutation. */
+  async sweep(
+    outputs: readonly NodeName<Values>[],
+    values: Readonly<Record<string, readonly unknown[]>>,
+    options: ExperimentOptions<Values> = {},
+  ): Promise<DataFrame> {
+    const { sweep } = await import("./experiments.js");
+    return sweep(...(await this.#experiment(outputs, options)), values);
+  }
+
+  /** Computes the outputs with all their mutations, without each and without any, and gives one frame. */
+  async ablate(
+    outputs: readonly NodeName<Values>[],
+    { only = [], ...options }: ExperimentOptions<Values> & { readonly only?: readonly string[] } = {},
+  ): Promise<DataFrame> {
+    const { ablate } = await import("./experiments.js");
+    return ablate(...(await this.#experiment(outputs, options)), only);
   }
 
   /** Throws what `execute` would throw before its first node, and runs nothing. */
@@ -164,6 +188,17 @@ export class Driver<Values = Record<string, unknown>, Result = ByName> {
         memory: options.runId ? undefined : request.memory,
       }),
     );
+  }
+
+  async #experiment(
+    outputs: readonly string[],
+    options: ExperimentOptions<unknown>,
+  ): Promise<[Graph, RunRequest]> {
+    requireNames(outputs);
+    requireOptions(options, ["inputs", "overrides", "signal"]);
+    await this.#source.beforeExperiment?.(outputs);
+    const request = this.#source.prepare({ ...options, outputs });
+    return [this.#source.graph(), request];
   }
 
   #checkedRequest(graph: Graph, outputs: readonly string[], options: ExecuteOptions<unknown>): RunRequest {

@@ -52,7 +52,7 @@ export function durable(inner: GraphAdapter | undefined, options: DurableOptions
   const runNode: GraphAdapter["runNode"] = async (node, args, context) => {
     const key = await checkpoints?.keyOf(node, args, context);
     const found = key === undefined ? undefined : checkpoints?.find(key);
-    if (found) return found.value;
+    if (found) return (context.onRestored?.(), found.value);
     const keep: Keep | undefined =
       key === undefined ? undefined : (value, files) => checkpoints?.keep(node, key, value, files);
     for (let failures = 0; ; failures++) {

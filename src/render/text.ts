@@ -71,3 +71,10 @@ export function brief(value: unknown, length = 60): string {
   };
   return shorten(inspect(value, options).replace(/\s*\n\s*/g, " "), length);
 }
+
+export const BYTE_UNITS = ["B", "KB", "MB", "GB", "TB"];
+
+export function formatBytes(bytes: number): string {
+  const power = Math.min(BYTE_UNITS.length - 1, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  return `${Number((bytes / 1024 ** power).toFixed(1))} ${BYTE_UNITS[power]}`;
+}

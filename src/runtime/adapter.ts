@@ -11,6 +11,8 @@ export interface RunContext {
   readonly storesValues: boolean;
   /** An adapter adds here the files that this node reads in another thread or process. */
   readonly fileReads?: FileReads;
+  /** To be called if the value comes from a checkpoint, and the node does not run. */
+  readonly onRestored?: () => void;
 }
 
 /** Decides where and how nodes run. Whatever it leaves out is done the default way. */
@@ -41,18 +43,21 @@ export abstract class RemoteValue {
 
 export interface NodeOutcome {
   readonly node: FlowNode;
-  /** `reused`: it came from memory or the disk cache, and `beforeNode` was not called. */
-  readonly status: "computed" | "reused" | "failed";
+  /** `reused`: it came from memory or the disk cache, and `beforeNode` was not called. `restored`: from a checkpoint. */
+  readonly status: "computed" | "reused" | "restored" | "failed";
   /** Not a copy, so only read it. Absent when it failed, or was reused without being loaded. */
   readonly value?: unknown;
   readonly error?: unknown;
   readonly milliseconds: number;
 }
 
-/** Observers of a run. Aliases are not reported. */
+/** Observers of a run. Aliases are not reported. `run` is the same object throughout one run, so runs may overlap. */
 export interface LifecycleHooks {
-  beforeGraph?(run: { readonly outputs: readonly string[]; readonly nodes: readonly FlowNode[] }): void;
-  beforeNode?(start: { readonly node: FlowNode; readonly args: readonly unknown[] }): void;
-  afterNode?(outcome: NodeOutcome): void;
-  afterGraph?(end: { readonly succeeded: boolean; readonly error?: unknown }): void;
+  beforeGraph?(
+    start: { readonly outputs: readonly string[]; readonly nodes: readonly FlowNode[] },
+    run?: object,
+  ): void;
+  beforeNode?(start: { readonly node: FlowNode; readonly args: readonly unknown[] }, run?: object): void;
+  afterNode?(outcome: NodeOutcome, run?: object): void;
+  afterGraph?(end: { readonly succeeded: boolean; readonly error?: unknown }, run?: object): void;
 }

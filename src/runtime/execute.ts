@@ -11,7 +11,8 @@ import { Entry, LostValue } from "./cache/entry.js";
 import type { VerifiedNodes } from "./cache/verified.js";
 import { RemoteValue, type LifecycleHooks, type NodeOutcome, type RunContext } from "./adapter.js";
 import { adviceFor } from "./advice.js";
-import { planFanOut, runPerItem, type FanOutPlan } from "./fan-out.js";
+import { isThenable, planFanOut, runPerItem, type FanOutPlan } from "./fan-out.js";
+import { ItemCache } from "./item-cache.js";
 import { cachedPlan } from "./cached-plan.js";
 import { isAlias, planRun, type Plan, type Source, type Step } from "./plan.js";
 
@@ -32,7 +33,7 @@ export async function execute(graph: Graph, request: RunRequest): Promise<Record
     request.memory || request.variables ? planRun(graph, request, verified) : cachedPlan(graph, request);
   const hooks = request.hooks ?? [];
   request.signal?.throwIfAborted();
-  for (const hook of hooks) hook.beforeGraph?.({ outputs: request.outputs, nodes: plan.nodes });
+  for (const hook of hooks) hook.beforeGraph?.({ outputs: request.outputs, nodes: plan.nodes }, request);
   let values: unknown[] | undefined;
   try {
     for (let pass = 0; !values; pass++) {
@@ -44,10 +45,10 @@ export async function execute(graph: Graph, request: RunRequest): Promise<Record
       });
     }
   } catch (error) {
-    for (const hook of hooks) hook.afterGraph?.({ succeeded: false, error });
+    for (const hook of hooks) hook.afterGraph?.({ succeeded: false, error }, request);
     throw error;
   }
-  for (const hook of hooks) hook.afterGraph?.({ succeeded: true });
+  for (const hook of hooks) hook.afterGraph?.({ succeeded: true }, request);
   return byName(request.outputs, values);
 }
 
@@ -67,6 +68,9 @@ class Run {
   private readonly hooks: readonly LifecycleHooks[];
   private readonly context: RunContext;
   private readonly runCache: RunCache | undefined;
+  private itemCache: ItemCache | undefined;
+  /** For each node that an adapter was given, how many of its calls have not come from a checkpoint. */
+  private readonly unrestored = new Map<FlowNode, number>();
   private running = 0;
   private failure: { error: unknown } | undefined;
   private settle: () => void = () => {};
@@ -99,6 +103,7 @@ class Run {
     const abort = () => {
       this.failure = { error: signal?.reason };
       this.runCache?.close();
+      this.itemCache?.close();
       this.settle();
     };
     signal?.addEventListener("abort", abort);
@@ -114,6 +119,7 @@ class Run {
     } finally {
       signal?.removeEventListener("abort", abort);
       this.runCache?.close();
+      this.itemCache?.close();
     }
   }
 
@@ -175,14 +181,14 @@ class Run {
     }
 
     const args = sources.map(fanOut ? valueOf : copyOf);
-    if (this.hooks.length > 0) for (const hook of this.hooks) hook.beforeNode?.({ node, args });
+    if (this.hooks.length > 0) for (const hook of this.hooks) hook.beforeNode?.({ node, args }, this.request);
     const attempt = lookup && this.runCache?.attempt(lookup);
     const startedAt = attempt || this.hooks.length > 0 ? performance.now() : 0;
     let result: unknown;
     try {
       if (lookup?.fingerprint.refusal) throw new CellflowError(lookup.fingerprint.refusal);
       result = fanOut
-        ? runPerItem(node, fanOut, args, (own) => this.call(node, own, attempt))
+        ? this.runFanOut(node, fanOut, sources, attempt)
         : attempt
           ? recordingAlone(() => this.call(node, args, attempt))
           : this.call(node, args, attempt);
@@ -213,11 +219,45 @@ class Run {
       });
   }
 
-  private call(node: FlowNode, args: unknown[], attempt: Attempt | undefined): unknown {
-    const { adapter, signal } = this.request;
-    signal?.throwIfAborted();
+  private runFanOut(
+    node: FlowNode,
+    fanOut: FanOutPlan,
+    sources: readonly VersionedValue[],
+    attempt: Attempt | undefined,
+  ): Promise<unknown> {
+    const { memory } = this.request;
+    const items =
+      memory && fanOut.mapped.length > 0
+        ? (this.itemCache ??= new ItemCache(memory, this.request))
+        : undefined;
+    return runPerItem(node, fanOut, sources.map(valueOf), this.request.signal, (args, signal) => {
+      const compute = (own: Attempt | undefined) => this.call(node, args.map(isolate), own, signal);
+      if (!items || !attempt) return compute(attempt);
+      const versioned = sources.map((source, position) =>
+        fanOut.depths[position] ? { value: args[position] } : source,
+      );
+      return items.valueOf(node, versioned, attempt.files, compute);
+    });
+  }
+
+  private call(
+    node: FlowNode,
+    args: unknown[],
+    attempt: Attempt | undefined,
+    signal = this.request.signal,
+  ): unknown {
+    const { adapter } = this.request;
+    this.request.signal?.throwIfAborted();
     if (!adapter?.runNode) return node.run(args);
-    return adapter.runNode(node, args, { ...this.context, fileReads: attempt?.files });
+    const count = (change: number) =>
+      void this.unrestored.set(node, (this.unrestored.get(node) ?? 0) + change);
+    count(1);
+    return adapter.runNode(node, args, {
+      ...this.context,
+      signal,
+      fileReads: attempt?.files,
+      onRestored: () => count(-1),
+    });
   }
 
   private hold(step: Step, held: VersionedValue | undefined, lookup?: Lookup): void {
@@ -230,8 +270,15 @@ class Run {
     // File tracking stopped when the run was aborted, so a late value is not cached.
     if (this.request.signal?.aborted) return;
     const milliseconds = startedAt && performance.now() - startedAt;
-    this.hold(step, attempt ? attempt.succeed(value, milliseconds) : { value }, attempt?.lookup);
-    if (this.hooks.length > 0) this.report({ node: step.node, status: "computed", value, milliseconds });
+    const held = attempt ? attempt.succeed(value, milliseconds) : { value };
+    this.hold(step, held, attempt?.lookup);
+    if (this.hooks.length > 0)
+      this.report({
+        node: step.node,
+        status: this.unrestored.get(step.node) === 0 ? "restored" : "computed",
+        value: step.node.role === "check" ? held.value : value,
+        milliseconds,
+      });
   }
 
   private fail(
@@ -250,15 +297,9 @@ class Run {
   }
 
   private report(outcome: NodeOutcome): void {
-    for (const hook of this.hooks) hook.afterNode?.(outcome);
+    for (const hook of this.hooks) hook.afterNode?.(outcome, this.request);
   }
 }
 
 const valueOf = ({ value }: VersionedValue) => value;
 const copyOf = ({ value }: VersionedValue) => isolate(value);
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return (
-    typeof value === "object" && typeof (value as Partial<PromiseLike<unknown>> | null)?.then === "function"
-  );
-}

@@ -1,6 +1,5 @@
 import { CellflowError } from "../base/errors.js";
 import type { FlowNode } from "../graph/node.js";
-import { isolate } from "../values/isolate.js";
 import { RemoteValue } from "./adapter.js";
 import type { Step } from "./plan.js";
 
@@ -53,20 +52,32 @@ export function planFanOut(steps: readonly Step[]): (FanOutPlan | undefined)[] {
 
 /**
  * Calls `runItem` once per item, keeping to each level's limit, and gives the values in the items' order.
- * A failure waits for the items that are under way, or they would run and print during later work.
+ * After a failure no item starts, and the signal that `runItem` was given cancels those that an adapter holds. It
+ * still waits for the items that are under way, or they would run and print during later work.
  */
 export async function runPerItem(
   node: FlowNode,
   plan: FanOutPlan,
   args: readonly unknown[],
-  runItem: (args: unknown[]) => unknown,
+  interrupt: AbortSignal | undefined,
+  runItem: (args: readonly unknown[], signal: AbortSignal) => unknown,
 ): Promise<unknown> {
   let failure: { error: unknown } | undefined;
+  const cancel = new AbortController();
+  const signal = interrupt ? AbortSignal.any([interrupt, cancel.signal]) : cancel.signal;
+  const fail = (error: unknown) => {
+    failure ??= { error };
+    cancel.abort(new CellflowError("Another item of the fan-out failed."));
+  };
   const runLevel = async (depth: number, values: readonly unknown[]): Promise<unknown> => {
     const origin = plan.mapped[depth];
     if (!origin) {
-      const value = await runItem(values.map(isolate));
-      return node.fanOut ? itemsOf(value) : value;
+      try {
+        const value = await runItem(values, signal);
+        return node.fanOut ? await itemsOf(value) : value;
+      } catch (error) {
+        return fail(error);
+      }
     }
     const isMapped = (position: number) => (plan.depths[position] ?? 0) > depth;
     const count = (values.find((_, position) => isMapped(position)) as unknown[]).length;
@@ -78,11 +89,7 @@ export async function runPerItem(
         const own = values.map((value, position) =>
           isMapped(position) ? (value as unknown[])[item] : value,
         );
-        try {
-          results[item] = await runLevel(depth + 1, own);
-        } catch (error) {
-          failure ??= { error };
-        }
+        results[item] = await runLevel(depth + 1, own);
       }
     };
     await Promise.all(Array.from({ length: Math.min(count, origin.fanOut?.concurrency ?? count) }, work));
@@ -102,4 +109,10 @@ export async function itemsOf(returned: unknown): Promise<unknown[]> {
   const items: unknown[] = [];
   for await (const item of value as AsyncIterable<unknown>) items.push(item);
   return items;
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return (
+    typeof value === "object" && typeof (value as Partial<PromiseLike<unknown>> | null)?.then === "function"
+  );
 }

@@ -195,16 +195,17 @@ test("--display_cache lists what ran and why, and -x takes a list or a variable"
   );
 });
 
-test("a failed check shows with its rows, also when it is remembered", async () => {
+test("a failed check shows with its rows, once for each value", async () => {
   const notebook = new TestNotebook();
   const cell = (importance) =>
     `%%module m\n@checkOutput({ range: [0, 5], importance: "${importance}" })\nfunction s() { return pl.Series([1, 77]); }`;
   await notebook.run(cell("warn"));
   for (let round = 0; round < 2; round++)
-    expect(await notebook.text("s.length")).toMatch(/s_range_validator failed[^]*77/);
+    expect(await notebook.text("s.length", { cellId: "first" })).toMatch(/s_range_validator failed[^]*77/);
+  expect(await notebook.text("s.length", { cellId: "second" })).toBe("");
   await notebook.run(cell("fail"));
   expect(await notebook.error("s")).toMatch(/did not pass/);
-  expect(await notebook.textOf(5)).toMatch(/Rows that fail[^]*77/);
+  expect(await notebook.textOf(6)).toMatch(/Rows that fail[^]*77/);
 });
 
 test("%%time times a cell of any kind, and keeps its result", async () => {

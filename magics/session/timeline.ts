@@ -1,0 +1,33 @@
+// What the last run did and when, for %profile and %debug.
+import type { NodeOutcome } from "../../src/runtime/adapter.js";
+import type { Listener } from "./events.js";
+
+export interface Span {
+  readonly name: string;
+  readonly status: NodeOutcome["status"];
+  /** In milliseconds from the start of the run. */
+  readonly start: number;
+  readonly milliseconds: number;
+  readonly bytes: number | undefined;
+}
+
+export class Timeline {
+  /** Of the last run that did more than reuse values. */
+  spans: Span[] = [];
+  /** The node or step that threw last. */
+  lastFailed: string | undefined;
+  #run = 0;
+  #startedAt = 0;
+  #current: Span[] = [];
+
+  readonly listener: Listener = (event) => {
+    if (event.type === "beforeGraph" && event.run !== this.#run)
+      [this.#run, this.#startedAt, this.#current] = [event.run, performance.now(), []];
+    if (event.type !== "afterNode") return;
+    const { node, status, milliseconds, bytes } = event;
+    if (status === "failed") this.lastFailed = node.name;
+    const start = performance.now() - this.#startedAt - milliseconds;
+    this.#current.push({ name: node.name, status, start, milliseconds, bytes });
+    if (status !== "reused") this.spans = this.#current;
+  };
+}
