@@ -1,7 +1,7 @@
 // Each row lists the parts of one folder, lowest first. A part may import only from those before it.
 // A name is a folder, or a file without its `.ts`. Parts in an inner list may not import from one another.
 const LAYERS = {
-  "": ["src", "magics", "kernel", "cli"],
+  "": ["src", "magics", "kernel", ["cli", "lab"]],
   "src/": [
     "base",
     "tracking",
@@ -30,6 +30,13 @@ const LAYERS = {
     ["index", "tslab"],
   ],
   "kernel/": [["kernelspec", "protocol"], "host", ["comms", "types", "server", "client"], "runner", "main"],
+  "lab/": [
+    ["dom", "federation", "style"],
+    "page",
+    ["notebook", "panel", "commands"],
+    "plugin",
+    ["remote-entry", "layout-worker"],
+  ],
 };
 
 /** The one import that points up: a loaded file that imports "cellflow" has to get this very copy of it. */
@@ -69,6 +76,11 @@ const rules = [
     from: { path: "^(kernel|cli)/", pathNot: CELL_TYPES },
     to: { path: "^magics/", pathNot: "^magics/index\\.ts$" },
   },
+  {
+    name: "lab-shares-only-message-types",
+    from: { path: "^lab/" },
+    to: { pathNot: ["^lab/", "^magics/page/messages\\.ts$"] },
+  },
   { name: "self-import", from: { path: "^src/", pathNot: SELF_IMPORT.from }, to: { path: SELF_IMPORT.to } },
   { name: "no-cycles", from: {}, to: { circular: true, viaOnly: { pathNot: SELF_IMPORT.to } } },
 ];
@@ -76,7 +88,8 @@ const rules = [
 module.exports = {
   forbidden: rules.map((rule) => ({ severity: "error", ...rule })),
   options: {
-    includeOnly: anyOf("", LAYERS[""]),
+    includeOnly: anyOf("", LAYERS[""].flat()),
+    exclude: "node_modules",
     // Imports of types count too.
     tsPreCompilationDeps: true,
   },

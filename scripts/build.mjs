@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { basename, dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { buildLab } from "./build-lab.mjs";
 import { pack } from "./packs.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -91,7 +92,7 @@ const licence = {
   contents: readFileSync(join(root, "node_modules/ts-blank-space/LICENSE")),
 };
 
-const published = [...scripts, ...assets, licence];
+const published = [...scripts, ...assets, ...(await buildLab(root)), licence];
 for (const { path, contents } of published) publish(path, contents);
 const wanted = new Set(published.flatMap(({ path }) => [path, path.replace(/\.js$/, ".d.ts")]));
 for (const path of filesIn(dist)) {

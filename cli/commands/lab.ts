@@ -7,6 +7,8 @@ import { fileURLToPath } from "node:url";
 import { KERNEL_NAME } from "../../kernel/kernelspec.js";
 import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import { defineCommand, Exit, UsageError, type ExitCode } from "../command.js";
+import { writeAtomically } from "../files.js";
+import { writeLabExtension } from "../jupyter/extension.js";
 import { findOrInstallLab, programIn } from "../jupyter/find-lab.js";
 import { writeKernelSpec } from "../jupyter/kernelspec.js";
 import { kernelspecMetadata, writeNotebook } from "../notebook/ipynb.js";
@@ -14,6 +16,11 @@ import { kernelspecMetadata, writeNotebook } from "../notebook/ipynb.js";
 const SHIPPED_NOTEBOOKS = fileURLToPath(new URL("../../../notebooks", import.meta.url));
 const HOW_TO_GET_JUPYTER = `To work in notebooks, install Python 3 with venv and pip (on Debian and Ubuntu: apt install python3-venv)
 and run this command again. Or run "cellflow install" and open the notebook in VS Code.`;
+
+/** Without a news URL, JupyterLab would still ask whether to fetch news. */
+const SETTINGS = {
+  "@jupyterlab/apputils-extension:notification": { fetchNews: "false", checkForUpdates: false },
+};
 
 /** JupyterLab hides the saved graphs of a notebook that it does not trust. Only our own examples are vouched for. */
 function trustExamples(programs: string, opened: string): void {
@@ -26,14 +33,21 @@ function trustExamples(programs: string, opened: string): void {
 }
 
 async function serve(programs: string, args: string[]): Promise<ExitCode> {
-  // The kernel is registered for this server alone, which leaves the user's own kernels as they are.
+  // The kernel, the extension and the settings are for this server alone, which leaves the user's own as they are.
   const data = mkdtempSync(join(tmpdir(), "cellflow-lab-"));
   try {
     writeKernelSpec(data);
-    const JUPYTER_PATH = [data, process.env.JUPYTER_PATH].filter(Boolean).join(delimiter);
+    writeLabExtension(data);
+    writeAtomically(join(data, "labconfig", "default_setting_overrides.json"), JSON.stringify(SETTINGS));
+    const before = (paths: string | undefined) => [data, paths].filter(Boolean).join(delimiter);
+    const { JUPYTER_PATH, JUPYTER_CONFIG_PATH } = process.env;
     const lab = spawn(programIn(programs, "jupyter-lab"), args, {
       stdio: "inherit",
-      env: { ...process.env, JUPYTER_PATH },
+      env: {
+        ...process.env,
+        JUPYTER_PATH: before(JUPYTER_PATH),
+        JUPYTER_CONFIG_PATH: before(JUPYTER_CONFIG_PATH),
+      },
     });
     // A terminal sends Ctrl-C to JupyterLab too, which asks before it stops.
     process.on("SIGINT", () => process.stdin.isTTY || lab.kill());
@@ -81,7 +95,7 @@ function createNotebook(path: string): void {
 
 export default defineCommand({
   operands: ["[NOTEBOOK]"],
-  description: `Opens JupyterLab with the kernel, on a notebook or a folder. A notebook that does not exist is created.
+  description: `Opens JupyterLab with the kernel and the extension, on a notebook or a folder. A notebook that does not exist is created.
 It uses the JupyterLab on PATH, or else installs one in a virtual environment of its own.
 With no Python either, it runs the notebook and writes the results as an HTML page.`,
   options: {

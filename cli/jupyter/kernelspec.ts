@@ -1,17 +1,6 @@
-import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { cellflowKernelSpec, KERNEL_NAME } from "../../kernel/kernelspec.js";
 import { writeAtomically } from "../files.js";
-
-/** Where Jupyter looks for this user's kernels. */
-export function userDataDirectory(): string {
-  const { JUPYTER_DATA_DIR, APPDATA, XDG_DATA_HOME } = process.env;
-  if (JUPYTER_DATA_DIR) return JUPYTER_DATA_DIR;
-  if (process.platform === "darwin") return join(homedir(), "Library", "Jupyter");
-  if (process.platform === "win32")
-    return APPDATA ? join(APPDATA, "jupyter") : join(homedir(), ".jupyter", "data");
-  return join(XDG_DATA_HOME || join(homedir(), ".local", "share"), "jupyter");
-}
 
 /** Registers the kernel in one of Jupyter's data directories, and gives the kernelspec's folder. */
 export function writeKernelSpec(dataDirectory: string): string {

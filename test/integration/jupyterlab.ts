@@ -15,7 +15,11 @@ interface App {
   commands: { execute(command: string, args?: object): Promise<unknown> };
   shell: {
     currentWidget?: {
-      sessionContext?: { session?: { kernel?: { status: string; connectionStatus: string } } };
+      sessionContext?: {
+        session?: { kernel?: { status: string; connectionStatus: string } };
+        restartKernel(): Promise<void>;
+        shutdown(): Promise<void>;
+      };
       content: { activeCellIndex: number; deselectAll(): void };
       model: {
         cells: { length: number; get(index: number): { sharedModel: { setSource(source: string): void } } };
@@ -25,15 +29,64 @@ interface App {
 }
 declare const jupyterapp: App;
 
-const SETTINGS = {
-  // Otherwise cells that are scrolled out of view are not in the page.
-  "notebook-extension/tracker": { windowingMode: "none" },
-  "apputils-extension/notification": { fetchNews: "false", checkForUpdates: false },
-};
-
 /** One open notebook. Cells are counted from 0, Markdown cells included. */
 export class LabNotebook {
-  constructor(readonly page: Page) {}
+  constructor(
+    readonly page: Page,
+    readonly path: string,
+  ) {}
+
+  async loaded(): Promise<void> {
+    await this.page.locator(".jp-Notebook .jp-Cell").first().waitFor();
+    await this.page.locator("#jupyterlab-splash").waitFor({ state: "detached" });
+  }
+
+  async reload(): Promise<void> {
+    await this.page.reload();
+    await this.loaded();
+  }
+
+  /** Ends its kernel too. */
+  async close(): Promise<void> {
+    await this.page.evaluate(() => jupyterapp.shell.currentWidget?.sessionContext?.shutdown());
+    await this.page.close();
+  }
+
+  async restart(): Promise<void> {
+    await this.page.evaluate(() => jupyterapp.shell.currentWidget!.sessionContext!.restartKernel());
+  }
+
+  /** What the margin says of each code cell, such as "stale: price: half was edited". */
+  marks(): Promise<string[]> {
+    return this.page
+      .locator(".jp-NotebookPanel:not(.lm-mod-hidden) .cellflow-mark")
+      .evaluateAll((marks) => marks.map((mark) => mark.ariaLabel));
+  }
+
+  async states(): Promise<string> {
+    return (await this.marks()).map((mark) => /\w+/.exec(mark)![0]).join(" ");
+  }
+
+  get updateButton(): Locator {
+    return this.page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .cellflow-update");
+  }
+
+  /** Resolves when the update is over. */
+  update(): Promise<void> {
+    return this.command("cellflow:update");
+  }
+
+  /** Drags a cell by its prompt, with the mouse, to just above another. */
+  async drag(index: number, above: number): Promise<void> {
+    const { mouse } = this.page;
+    const from = (await this.cell(index).locator(".jp-InputPrompt").boundingBox())!;
+    const to = (await this.cell(above).boundingBox())!;
+    const x = from.x + from.width - 10;
+    await mouse.move(x, from.y + 10);
+    await mouse.down();
+    await mouse.move(x, to.y + 8, { steps: 8 });
+    await mouse.up();
+  }
 
   cell(index: number): Locator {
     return this.page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .jp-Notebook .jp-Cell").nth(index);
@@ -139,11 +192,23 @@ export interface JupyterLab {
   stop(): Promise<void>;
 }
 
-export async function startJupyterLab(): Promise<JupyterLab> {
+/** `program` may also be Notebook 7's. `asShipped` leaves JupyterLab's windowing on. */
+export async function startJupyterLab({
+  program = "jupyter-lab" as "jupyter-lab" | "jupyter-notebook",
+  withExtension = true,
+  asShipped = false,
+} = {}): Promise<JupyterLab> {
   const home = temporaryFolder();
+  const env = jupyterEnvironment(home);
+  if (!withExtension) rmSync(join(home, "data/labextensions"), { recursive: true });
   const directory = join(home, "notebooks");
   mkdirSync(directory);
-  for (const [plugin, settings] of Object.entries(SETTINGS)) {
+  const allSettings = {
+    // With windowing, cells that are scrolled out of view are not in the page.
+    "notebook-extension/tracker": asShipped ? {} : { windowingMode: "none" },
+    "apputils-extension/notification": { fetchNews: "false", checkForUpdates: false },
+  };
+  for (const [plugin, settings] of Object.entries(allSettings)) {
     writeAtomically(
       join(home, `config/lab/user-settings/@jupyterlab/${plugin}.jupyterlab-settings`),
       JSON.stringify(settings),
@@ -155,9 +220,9 @@ export async function startJupyterLab(): Promise<JupyterLab> {
     ...["--expose-app-in-browser", "--LabApp.news_url=None", "--LabApp.extension_manager=readonly"],
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
   ];
-  const server = spawn(join(VENV_BIN, "jupyter-lab"), flags, {
+  const server = spawn(join(VENV_BIN, program), flags, {
     cwd: directory,
-    env: jupyterEnvironment(home),
+    env,
     stdio: ["ignore", "ignore", "pipe"],
   });
   const exited = once(server, "exit");
@@ -187,14 +252,13 @@ export async function startJupyterLab(): Promise<JupyterLab> {
         (url) => url.origin !== address,
         (route) => route.abort(),
       );
-      await page.goto(
-        `${address}/lab/workspaces/test-${opened++}/tree/${encodeURIComponent(name)}?token=${token}`,
-      );
-      await page.locator(".jp-Notebook .jp-Cell").first().waitFor();
-      await page.locator("#jupyterlab-splash").waitFor({ state: "detached" });
-      const lab = new LabNotebook(page);
+      const route = program === "jupyter-lab" ? `lab/workspaces/test-${opened}/tree` : "notebooks";
+      opened++;
+      await page.goto(`${address}/${route}/${encodeURIComponent(name)}?token=${token}`);
+      const lab = new LabNotebook(page, join(directory, name));
+      await lab.loaded();
       await lab.idle();
-      await lab.command("application:toggle-left-area");
+      if (program === "jupyter-lab") await lab.command("application:toggle-left-area");
       return lab;
     },
     async stop() {

@@ -54,6 +54,9 @@ test.each([
     const kernelspec = readFileSync(join(folder, "jupyter/kernels/cellflow/kernel.json"), "utf8");
     expect(kernelspec).toContain(join(folder, "node_modules/cellflow"));
     expect(kernelspec).not.toContain(ROOT);
+    const extension = join(folder, "jupyter/labextensions/cellflow");
+    const { load } = JSON.parse(readFileSync(join(extension, "package.json"), "utf8")).jupyterlab._build;
+    expect(readFileSync(join(extension, load), "utf8")).toContain("cellflow.page");
     const ask =
       "from jupyter_client.manager import run_kernel\nwith run_kernel(kernel_name='cellflow') as k: k.execute_interactive('6 * 7', timeout=60)";
     expect(succeed(folder, [PYTHON, "-c", ask], env)).toContain("42");
