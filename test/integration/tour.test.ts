@@ -5,6 +5,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { cellflow } from "../cli/cellflow.js";
 import { temporaryFolder } from "../magics/notebook.js";
 import { startJupyterLab } from "./jupyterlab.js";
+import { soon } from "./lab-fixture.js";
 import { jupyterEnvironment, PYTHON, ROOT } from "./tools.js";
 
 const TOUR = join(ROOT, "notebooks/tour.ipynb");
@@ -22,20 +23,20 @@ const FIRST = [
 const TABLES = {
   show: FIRST,
   "show-mutated": [
-    [12.5, null, 12.5],
-    [12.5, null, 1.25],
-    [25, 16.67, 0.5],
-    [50, 29.17, 0.5],
-    [50, 41.67, 0.25],
-    [55, 51.67, 0.1375],
+    [11, null, 11],
+    [11, null, 1.1],
+    [22, 14.67, 0.44],
+    [44, 25.67, 0.44],
+    [44, 36.67, 0.22],
+    [45, 44.33, 0.1125],
   ],
   "show-redefined": [
-    [25, null, 25],
-    [25, null, 2.5],
-    [25, 25, 0.5],
-    [50, 33.33, 0.5],
-    [50, 41.67, 0.25],
-    [55, 51.67, 0.1375],
+    [22, null, 22],
+    [22, null, 2.2],
+    [22, 22, 0.44],
+    [44, 29.33, 0.44],
+    [44, 36.67, 0.22],
+    [45, 44.33, 0.1125],
   ],
   drop: FIRST,
 };
@@ -53,7 +54,7 @@ function expectValues(textOf) {
     );
     expect(shown, id).toEqual(rows.map((row) => row.map((value) => value && expect.closeTo(value, 2))));
   }
-  expect(Number(textOf("read"))).toBeCloseTo(2.2229, 4);
+  expect(Number(/^[\d.]+$/m.exec(textOf("read"))?.[0])).toBeCloseTo(2.2229, 4);
 }
 
 const savedText = (path) => (id) => {
@@ -98,16 +99,39 @@ test("the tour gives them in JupyterLab, also when it is run a second time", asy
   }
 });
 
-test("in JupyterLab, renaming a module, making its cell plain and deleting it each retire it, and %watch follows", async () => {
+test("the tour's exercise marks, updates and drags as it says", async () => {
+  const notebook = await lab.open(TOUR, { width: 1280, height: 1500 });
+  const [mutate, cap, table] = ["mutate", "short", "show-mutated"].map(indexOf);
+  const stateOf = (index) => notebook.cell(index).getAttribute("data-cellflow");
+  await notebook.update();
+  expect(await notebook.states()).toMatch(/^(fresh ?)+$/);
+
+  await notebook.edit(mutate, cellsOf(TOUR)[mutate].source.join("").replace("1.1", "1.25"));
+  await soon(() => stateOf(table)).toBe("stale");
+  expect(await stateOf(indexOf("show"))).toBe("fresh");
+  await notebook.update();
+  expect(await notebook.outputText(table)).toMatch(/12\.5[^]*\s45(\.0*)?\s/);
+
+  await notebook.cell(mutate - 1).evaluate((cell) => cell.scrollIntoView());
+  await notebook.drag(cap, mutate);
+  await soon(() => stateOf(table)).toBe("stale");
+  await notebook.update();
+  expect(await notebook.outputText(table)).toContain("56.25");
+  expect(await notebook.states()).toMatch(/^(fresh ?)+$/);
+  await notebook.close();
+});
+
+test("in JupyterLab by run order, renaming a module, making its cell plain and deleting it each retire it, and %watch follows", async () => {
   const notebook = await lab.open([
     "%%module\nfunction n() { return 1; }",
     "%watch n",
     "%%mutate n as plus\nit + 1",
     "%undo",
+    "%order run",
   ]);
   const expectWatched = (value) =>
     expect.poll(() => notebook.outputText(1), { timeout: 20_000 }).toMatch(new RegExp(`^n\\W+${value}$`));
-  for (const index of [0, 1, ...Array(10).fill(2)]) await notebook.run(index);
+  for (const index of [4, 0, 1, ...Array(10).fill(2)]) await notebook.run(index);
   await expectWatched(2);
 
   await notebook.edit(2, "%%mutate n as renamed\nit + 10");
