@@ -35,7 +35,7 @@ it.each([
   await vi.waitFor(
     async () => {
       if (!(await completer.isVisible())) await lab.page.keyboard.press("Tab");
-      await completer.getByText(expected).waitFor({ timeout: 5000 });
+      await completer.getByText(expected, { exact: true }).waitFor({ timeout: 5000 });
     },
     { timeout: 60_000 },
   );
