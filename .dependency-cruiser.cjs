@@ -29,7 +29,14 @@ const LAYERS = {
     "notebook",
     ["index", "tslab"],
   ],
-  "kernel/": [["kernelspec", "protocol"], "host", ["comms", "types", "server", "client"], "runner", "main"],
+  "kernel/": [
+    ["kernelspec", "protocol"],
+    "host",
+    "debug",
+    ["comms", "types", "server", "client"],
+    "runner",
+    "main",
+  ],
   "lab/": [
     ["dom", "federation", "style"],
     "page",

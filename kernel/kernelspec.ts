@@ -26,6 +26,6 @@ export function cellflowKernelSpec(node = process.execPath) {
     display_name: "TypeScript (cellflow)",
     language: "typescript",
     interrupt_mode: "message",
-    metadata: { supported_encryption: "curve" },
+    metadata: { debugger: true, supported_encryption: "curve" },
   } as const satisfies KernelSpec;
 }

@@ -6,6 +6,7 @@ import { chart } from "../src/render/chart/index.js";
 import type { CommandContext } from "./commands/magic.js";
 import { Page } from "./page/page.js";
 import { runCell } from "./run-cell.js";
+import { forgetNodesAt } from "./session/breakpoints.js";
 import { flowNames } from "./session/flow-names.js";
 import type { CellRequest, CellResult, Host } from "./session/host.js";
 import { liveDriver } from "./session/live-driver.js";
@@ -112,6 +113,7 @@ export class Notebook {
     this.#watches.forgetCells([cellId, ...(context.editor.place ? [] : deleted)]);
     const { loader } = this.host.evaluator;
     await loader.refresh();
+    forgetNodesAt(context.cell.breakpoints ?? [], context.view);
     if (deleted.length > 0) context.editor.vacated = await retire(context, deleted, "deleted");
     try {
       return await runCell(code, context);

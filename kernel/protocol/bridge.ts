@@ -35,6 +35,25 @@ export const TERMINATION_HOOK = "cellflow.termination";
 /** Likewise for a function that collects garbage, and gives the bytes that are left on the heap. */
 export const HEAP_HOOK = "cellflow.heap";
 
+/** Likewise for the `DebugHook`. */
+export const DEBUG_HOOK = "cellflow.debug";
+
+export interface DebugHook {
+  summaryOf(value: unknown): { type: string; value: string };
+  /** A frame's columns, a list's items or an object's fields. */
+  partsOf(value: unknown): object;
+  bundleOf(value: unknown): unknown;
+  /** The notebook's. */
+  variables(): object;
+  valueOf(name: string): unknown;
+}
+
+export interface Breakpoint {
+  /** Of a cell or a file. */
+  readonly label: string;
+  readonly line: number;
+}
+
 /**
  * What the runner's thread is in the middle of: any `code`; `nothing` that has a stack; `loading` a module or
  * the compiler, which would stay broken; or Node's own `bookkeeping`, which is brief and must never be cut.
@@ -48,8 +67,9 @@ export interface ExecuteJob {
   readonly type: "execute";
   readonly code: string;
   readonly count: number;
-  /** It has raised the count. */
-  readonly isCounted: boolean;
+  /** What errors and the debugger call the cell. */
+  readonly label: string;
+  readonly breakpoints?: readonly Breakpoint[];
   readonly isVsCode: boolean;
   readonly silent: boolean;
   readonly allowStdin: boolean;

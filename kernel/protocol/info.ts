@@ -19,7 +19,8 @@ export function kernelInfo(): Content {
       codemirror_mode: "typescript",
     },
     banner: `cellflow ${packageVersion("cellflow")} on Node ${process.versions.node}. %lsmagic lists the magics.`,
-    debugger: false,
+    debugger: true,
+    supported_features: ["debugger"],
     help_links: [],
   });
 }

@@ -29,6 +29,7 @@ import { TypedAssistant } from "../types/assistant.js";
 import { NotebookChecker } from "../types/checker.js";
 import type { Assistant } from "../types/value-assistant.js";
 import { CellOutput } from "./cell-output.js";
+import { installDebugHook } from "./debug-hook.js";
 import { createPrompt, type PromptingCell } from "./prompt.js";
 import { answerQuery } from "./queries.js";
 import { bundleJson } from "./valid-bundle.js";
@@ -107,6 +108,7 @@ class Runner {
       this.#page.accept(comm, data, () => this.#answered ?? 0),
     );
 
+    installDebugHook(evaluator);
     cells.followTimers();
     this.#drain = followNativeOutput(link.nativeOutput, (name, text) => cells.latest?.print(name, text));
     captureStreams((name, text) => (this.#drain(), cells.current?.print(name, text)));
@@ -179,7 +181,7 @@ class Runner {
     return outcome;
   }
 
-  async #execute(job: ExecuteJob & { id: number }, cell: RunningCell, signal: AbortSignal): Promise<Outcome> {
+  async #execute(job: ExecuteJob, cell: RunningCell, signal: AbortSignal): Promise<Outcome> {
     const { count, cellId, deletedCells } = job;
     const subject = HELP_REQUEST.exec(job.code.trim())?.[1];
     if (subject !== undefined) {
@@ -193,8 +195,8 @@ class Runner {
     const code = subject === undefined ? job.code : "";
     const result = await this.#notebook.run({
       code,
-      // Errors quote cells by their label, so one that is not counted needs its own.
-      label: job.isCounted ? `In[${count}]` : `In[${count}+${job.id}]`,
+      label: job.label,
+      breakpoints: job.breakpoints,
       count,
       cellId,
       deletedCells,

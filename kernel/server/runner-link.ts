@@ -32,6 +32,8 @@ export class RunnerLink {
   readonly comms = new Map<string, string>();
   /** Is called when the runner has background work. */
   onWantsTurn = () => {};
+  /** Is called once the runner has been asked to stop, to let a paused thread go on. */
+  beforeInterrupt: () => unknown = () => {};
   #running: { id: number; request: Message; finish(outcome: Outcome): void } | undefined;
   /** While background work runs: resolves when it has ended or had its time. */
   #background: Promise<unknown> | undefined;
@@ -151,6 +153,7 @@ export class RunnerLink {
     const deliveries = [...this.#deliveries.values()];
     let heeded = this.#askToStop(reason);
     for (let attempt = 0; ; attempt++) {
+      await this.beforeInterrupt();
       this.answerPrompt({ interrupted: true });
       const outcome = await Promise.race([heeded, sleep(GRACE_MS)]);
       if (outcome) {

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { DebugAdapter } from "../debug/adapter.js";
 import type { QueryJob } from "../protocol/bridge.js";
 import { kernelInfo } from "../protocol/info.js";
 import { isRecord, type Content, type Message } from "../protocol/wire.js";
@@ -15,6 +16,8 @@ export function refusal(evalue: string): Content {
 
 const COMM_MESSAGES = ["comm_open", "comm_msg", "comm_close"];
 
+const labelOf = (count: number | string) => `In[${count}]`;
+
 const textsIn = (list: unknown) => (Array.isArray(list) ? list.filter((id) => typeof id === "string") : []);
 
 /** Answers the requests of the shell channel, one at a time and in order. Comm messages do not wait their turn. */
@@ -25,6 +28,7 @@ export class Shell {
   /** A front end reports a deletion once, so it is kept until a cell does run. */
   readonly #deletedCells: string[] = [];
   #count = 0;
+  #uncounted = 0;
   #deliveries = 0;
   #current: Message | undefined;
   #latest: Message | undefined;
@@ -32,8 +36,13 @@ export class Shell {
   constructor(
     private readonly sockets: Sockets,
     private readonly runner: RunnerLink,
+    private readonly debug: Pick<DebugAdapter, "inspector">,
   ) {
     runner.onWantsTurn = () => void (this.#current || this.#deliveries > 0 || this.#offerTurn());
+  }
+
+  get cells(): { label: string; code: string }[] {
+    return this.#history.map(({ line, code }) => ({ label: labelOf(line), code }));
   }
 
   accept(request: Message): void {
@@ -120,12 +129,16 @@ export class Shell {
     const count = stored ? ++this.#count : this.#count;
     const expressions = Object.entries(isRecord(user_expressions) ? user_expressions : {});
     const isVsCode = String(metadata.cellId).startsWith("vscode-");
+    // Errors quote cells by their label, so one that is not counted needs its own.
+    const label = stored ? labelOf(count) : labelOf(`${count}+${++this.#uncounted}`);
+    const { inspector } = this.debug;
     const running = this.runner.run(
       {
         type: "execute",
         code,
         count,
-        isCounted: stored,
+        label,
+        breakpoints: inspector && (await inspector.beforeCell(code, label)),
         isVsCode,
         silent,
         allowStdin: content.allow_stdin !== false,

@@ -1,6 +1,7 @@
 // The thread that speaks Jupyter's protocol. It runs no user code, so it always answers.
 import { setTimeout as sleep } from "node:timers/promises";
 import { parentPort, Worker, workerData } from "node:worker_threads";
+import { DebugAdapter } from "../debug/adapter.js";
 import type { ServerData } from "../protocol/bridge.js";
 import { readConnection } from "../protocol/connection.js";
 import { kernelInfo } from "../protocol/info.js";
@@ -18,7 +19,12 @@ const SIGINT_WORKER_DELAY_MS = 500;
 const shared = workerData as ServerData;
 const sockets = new Sockets(readConnection(shared.connectionFile));
 const runner = new RunnerLink(parentPort!, shared, sockets);
-const shell = new Shell(sockets, runner);
+const debug: DebugAdapter = new DebugAdapter(
+  (event) => sockets.publish(undefined, "debug_event", event),
+  () => shell.cells,
+);
+const shell = new Shell(sockets, runner, debug);
+runner.beforeInterrupt = () => debug.inspector?.beforeInterrupt();
 
 /** The main thread exits when this one does, provided that it is free to. */
 async function shutDown(): Promise<void> {
@@ -49,12 +55,24 @@ function answerAtOnce(channel: "shell" | "control", request: Message): void {
   sockets.status(request.header, "idle");
 }
 
+let debugging = Promise.resolve();
+
+/** In order, and beside the other requests of the control channel, which a slow evaluation must not hold up. */
+function answerDebug(request: Message): void {
+  debugging = debugging.then(async () => {
+    sockets.status(request.header, "busy");
+    sockets.reply("control", request, await debug.answer(request.content));
+    sockets.status(request.header, "idle");
+  });
+}
+
 async function serve(): Promise<void> {
   await sockets.open({
     // Older clients ask for a shutdown on the shell channel.
     shell: (request) =>
       request.header.msg_type === "shutdown_request" ? answerAtOnce("shell", request) : shell.accept(request),
-    control: (request) => answerAtOnce("control", request),
+    control: (request) =>
+      request.header.msg_type === "debug_request" ? answerDebug(request) : answerAtOnce("control", request),
     stdin: ({ header, content }) => {
       if (header.msg_type === "input_reply") runner.answerPrompt({ value: String(content.value ?? "") });
     },

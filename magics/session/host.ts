@@ -52,6 +52,8 @@ export interface CellRequest {
   readonly deletedCells?: readonly string[];
   /** Aborted on an interrupt, after which no further node starts. */
   readonly signal?: AbortSignal;
+  /** Where a debugger will stop. The nodes that have one run even if they are remembered. */
+  readonly breakpoints?: readonly { readonly label: string; readonly line: number }[];
   /** Where its outputs go. By default, to the host. */
   readonly display?: Host["display"];
 }
