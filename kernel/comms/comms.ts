@@ -19,7 +19,7 @@ export interface Comm {
   readonly id: string;
   readonly target: string;
   readonly isClosed: boolean;
-  /** `data` has to be JSON. Throws once the comm is closed. */
+  /** `data` has to be a JSON object. Throws once the comm is closed. */
   send(data?: unknown, options?: SendOptions): void;
   close(data?: unknown, options?: SendOptions): void;
   onMessage(listener: (message: CommMessage) => unknown): void;
@@ -109,6 +109,7 @@ export class Comms {
     target?: string,
   ): void {
     const [json = "{}", metadataJson = "{}"] = [JSON.stringify(data), JSON.stringify(metadata)];
+    if (!json.startsWith("{")) throw new CellflowError("A comm's data is an object, such as { value: 1 }.");
     this.post({
       type: "comm",
       msgType,

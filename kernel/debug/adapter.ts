@@ -147,11 +147,11 @@ export class DebugAdapter {
           metadata: {},
         };
       case "evaluate": {
-        const { value, type, variablesReference } = await values.describe(
+        const { value, variablesReference } = await values.describe(
           "",
           await values.evaluate(given.expression ?? "", frame?.callFrameId),
         );
-        return { result: value, type, variablesReference };
+        return { result: value, variablesReference };
       }
       case "pause":
         return inspector.pause();

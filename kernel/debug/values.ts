@@ -4,10 +4,10 @@ import type { Session } from "node:inspector/promises";
 import { shorten } from "../../src/render/text.js";
 import { DEBUG_HOOK, type DebugHook } from "../protocol/bridge.js";
 
+/** It has no `type`, since JupyterLab would show that in place of the value. */
 export interface DebugVariable {
   readonly name: string;
   readonly value: string;
-  readonly type: string;
   readonly evaluateName: string;
   /** 0 if it has no parts. */
   readonly variablesReference: number;
@@ -66,16 +66,13 @@ export class RemoteValues {
     const { objectId, type, value, description } = remote;
     if (objectId === undefined || type === "symbol") {
       const text = type === "string" ? JSON.stringify(value) : (description ?? String(value));
-      return { name, evaluateName: name, type, value: shorten(text, 1000), variablesReference: 0 };
+      return { name, evaluateName: name, value: shorten(text, 1000), variablesReference: 0 };
     }
-    const summary = (await this.#callHook("summaryOf", objectId, true)).value as {
-      type: string;
-      value: string;
-    };
+    const summary = (await this.#callHook("summaryOf", objectId, true)).value as string;
     return {
       name,
       evaluateName: name,
-      ...summary,
+      value: summary,
       variablesReference: type === "object" ? this.#refer([objectId], false) : 0,
     };
   }

@@ -39,7 +39,7 @@ export const HEAP_HOOK = "cellflow.heap";
 export const DEBUG_HOOK = "cellflow.debug";
 
 export interface DebugHook {
-  summaryOf(value: unknown): { type: string; value: string };
+  summaryOf(value: unknown): string;
   /** A frame's columns, a list's items or an object's fields. */
   partsOf(value: unknown): object;
   bundleOf(value: unknown): unknown;

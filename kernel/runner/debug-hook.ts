@@ -2,7 +2,7 @@
 import { inspect } from "node:util";
 import type { Evaluator } from "../../magics/index.js";
 import { isDataFrame, isSeries } from "../../src/polars/kinds.js";
-import { shorten } from "../../src/render/text.js";
+import { counted, shorten } from "../../src/render/text.js";
 import { toBundle } from "../../src/render/value.js";
 import { DEBUG_HOOK, type DebugHook } from "../protocol/bridge.js";
 import { bundleJson } from "./valid-bundle.js";
@@ -13,17 +13,12 @@ export function installDebugHook(evaluator: Evaluator): void {
   const hook: DebugHook = {
     summaryOf(value) {
       if (isDataFrame(value))
-        return {
-          type: "DataFrame",
-          value: `${value.height} rows: ${shorten(value.columns.join(", "), 200)}`,
-        };
-      if (isSeries(value))
-        return {
-          type: "Series",
-          value: `${value.length} values: ${inspect(value.head(5).toArray(), { breakLength: Infinity })}`,
-        };
-      const text = inspect(value, { depth: 1, breakLength: Infinity, maxArrayLength: 10 });
-      return { type: (value as object).constructor?.name ?? typeof value, value: shorten(text, 300) };
+        return shorten(`DataFrame of ${counted(value.height, "row")}: ${value.columns.join(", ")}`, 300);
+      const inOneLine = (shown: unknown) =>
+        shorten(inspect(shown, { depth: 1, breakLength: Infinity, maxArrayLength: 10 }), 300);
+      return isSeries(value)
+        ? `Series of ${value.length}: ${inOneLine(value.head(5).toArray())}`
+        : inOneLine(value);
     },
     partsOf(value) {
       const entries = isDataFrame(value)

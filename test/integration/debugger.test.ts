@@ -22,7 +22,7 @@ it("stops at a breakpoint in a mutation, shows its argument, and goes on", async
 
   await notebook.select(2);
   const running = notebook.command("notebook:run-cell");
-  const variables = page.locator(".jp-DebuggerVariables-body");
+  const variables = page.locator(".jp-DebuggerVariables-body:visible");
   await expect.poll(() => variables.innerText(), { timeout: 30_000 }).toMatch(/it\s*:?\s*42/);
   expect(await page.locator(".jp-DebuggerCallstack-body").innerText()).toContain("half");
   await notebook.screenshot("debugger");

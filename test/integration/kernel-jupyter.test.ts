@@ -42,6 +42,57 @@ nbformat.write(nbclient.execute(nbformat.read("ours.ipynb", 4)), "theirs.ipynb")
   },
 );
 
+test("whatever cells print, display or throw, nbconvert saves a valid notebook", () => {
+  const drawn = (bundle) => `({ [Symbol.for("Jupyter.display")]: () => ${bundle} })`;
+  const values = [
+    '"😀".slice(0, 1)',
+    '"\\0\\uffff"',
+    "5",
+    "null",
+    "Buffer.of(255)",
+    "[1]",
+    "{ a: 1n }",
+    "Symbol()",
+  ];
+  const sources = values.flatMap((value) => [
+    `console.log(${value}); display(${value}); display.raw("text/csv", ${value}); display.json(${value})`,
+    `throw Object.assign(new Error(), { name: ${value}, message: ${value} })`,
+    drawn(`(${value})`),
+    ...["text/plain", "image/png", "application/json", "text/x+json"].map((type) =>
+      drawn(`({ "${type}": ${value} })`),
+    ),
+  ]);
+  writeTestNotebook(join(cwd, "odd.ipynb"), ["%typecheck off", ...sources]);
+  const converted = python("-m", "nbconvert", "--inplace", "--execute", "--allow-errors", "odd.ipynb");
+  expect(converted.status, converted.stderr).toBe(0);
+  const script = `import json, nbformat
+notebook = json.load(open("odd.ipynb", encoding="utf8"))
+nbformat.validate(notebook)
+print(sum(1 for cell in notebook["cells"] if cell["outputs"]))`;
+  expect(Number(python("-c", script).stdout)).toBeGreaterThan(sources.length - values.length);
+});
+
+test("jupyter_client reaches the kernel through CurveZMQ, and a client without the keys does not", () => {
+  const script = `import zmq
+from jupyter_client import KernelManager
+manager = KernelManager(kernel_name="cellflow", transport_encryption="required")
+manager.start_kernel()
+try:
+    client = manager.client()
+    client.start_channels()
+    client.wait_for_ready(timeout=60)
+    print(client.execute_interactive("1 + 1", output_hook=lambda _: None)["content"]["status"])
+    plain = zmq.Context.instance().socket(zmq.REQ)
+    plain.connect(f"tcp://127.0.0.1:{manager.hb_port}")
+    plain.send(b"ping", zmq.NOBLOCK)
+    print(plain.poll(500))
+    plain.close(0)
+    client.stop_channels()
+finally:
+    manager.shutdown_kernel()`;
+  expect(python("-c", script)).toMatchObject({ stdout: "ok\n0\n" });
+});
+
 test("cellflow lab serves a new notebook with the kernel, and installs nothing for the user", async () => {
   const home = join(cwd, "lab-home");
   const labEnv = { ...jupyterEnvironment(home, { withKernel: false }), PATH: VENV_BIN };

@@ -55,6 +55,7 @@ test("a cell opens a comm and awaits its answer", async () => {
     { type: "comm_open", target_name: "ask", buffers: [[0]] },
     { type: "comm_close" },
   ]);
+  expect((await session.run('comm.open("a", [1])')).error).toContain("is an object");
   expect((await session.run("asking.send({})")).error).toContain('The comm to "ask" is closed');
   expect((await session.run('comm.open("a", {}, { buffers: ["text"] })')).error).toContain(
     "ArrayBuffers or typed arrays",

@@ -76,12 +76,8 @@ test("a breakpoint in a remembered node stops it, with its stack, variables and 
 
   const { scopes } = await ask("scopes", { frameId: 1 });
   const locals = await variables(scopes[0].variablesReference);
-  expect([locals.sum.value, locals.sales.type, locals.sales.value]).toEqual([
-    "3",
-    "DataFrame",
-    "2 rows: sold",
-  ]);
-  expect((await variables(locals.sales.variablesReference)).sold.value).toBe("2 values: [ 1, 2 ]");
+  expect([locals.sum.value, locals.sales.value]).toEqual(["3", "DataFrame of 2 rows: sold"]);
+  expect((await variables(locals.sales.variablesReference)).sold.value).toBe("Series of 2: [ 1, 2 ]");
   expect(Object.keys(await variables(scopes[1].variablesReference)).sort()).toEqual(
     expect.arrayContaining(["VAT", "_taxed"]),
   );

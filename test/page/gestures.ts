@@ -18,7 +18,7 @@ const definitions = [
   ),
   text(
     (n) =>
-      `%%module m2\nfunction b(a, rate = ${n}) ${body(`b ${n}`, "a * rate", "a", "rate", "arguments[1]")}`,
+      `%%module m2\nfunction b(a, rate = ${n}) ${body(`b ${n}`, "a * rate", "a", "rate", "[...arguments].pop()")}`,
     digit,
   ),
   text((n) => `%%module m2\nfunction b(a) ${body("b", `a + x + ${n}`, "a", "x")}`, digit),
