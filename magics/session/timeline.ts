@@ -1,4 +1,5 @@
 // What the last run did and when, for %profile and %debug.
+import type { FlowNode } from "../../src/graph/node.js";
 import type { NodeOutcome } from "../../src/runtime/adapter.js";
 import type { Listener } from "./events.js";
 
@@ -19,14 +20,16 @@ export class Timeline {
   #run = 0;
   #startedAt = 0;
   #current: Span[] = [];
+  readonly #starts = new WeakMap<FlowNode, number>();
 
   readonly listener: Listener = (event) => {
     if (event.type === "beforeGraph" && event.run !== this.#run)
       [this.#run, this.#startedAt, this.#current] = [event.run, performance.now(), []];
+    if (event.type === "beforeNode") this.#starts.set(event.node, performance.now());
     if (event.type !== "afterNode") return;
     const { node, status, milliseconds, bytes } = event;
     if (status === "failed") this.lastFailed = node.name;
-    const start = performance.now() - this.#startedAt - milliseconds;
+    const start = (status === "reused" ? performance.now() : this.#starts.get(node)!) - this.#startedAt;
     this.#current.push({ name: node.name, status, start, milliseconds, bytes });
     if (status !== "reused") this.spans = this.#current;
   };
