@@ -138,6 +138,8 @@ export function changedDependency(
 ): string | undefined {
   const file = changedFile(files);
   if (file !== undefined) return `the file ${relative(process.cwd(), file)}`;
+  const shadowed = instance.shadowedBuiltIn();
+  if (shadowed !== undefined) return shadowed;
   if (found.size === 0) return undefined;
   const now = topLevelInputs(instance, fingerprints);
   return [...found.keys()].find((name) => now.get(name) !== found.get(name));

@@ -4,6 +4,7 @@ import { RemoteValue, type RunContext } from "../runtime/adapter.js";
 import { isAlias } from "../runtime/plan.js";
 import type { FlowNode } from "../graph/node.js";
 import { shortHash } from "../base/hash.js";
+import { sparseIndices } from "../values/fields.js";
 import { isolate } from "../values/isolate.js";
 import { VERSION, type Argument, type Bundle, type LivePrint, type Report, type Task } from "./task.js";
 import { pack } from "./serialize/pack.js";
@@ -56,7 +57,10 @@ export async function bundleFor(node: FlowNode, { nodesLeft }: RunContext): Prom
 
 const holdsRemote = (value: unknown, depth = 8): boolean =>
   value instanceof RemoteValue ||
-  (depth > 0 && Array.isArray(value) && value.some((item) => holdsRemote(item, depth - 1)));
+  (depth > 0 &&
+    Array.isArray(value) &&
+    !sparseIndices(value) &&
+    value.some((item) => holdsRemote(item, depth - 1)));
 
 export async function fetched(value: unknown): Promise<unknown> {
   if (value instanceof RemoteValue) return isolate(await value.fetch());

@@ -3,7 +3,7 @@
 import ts from "typescript";
 import { boundNames, hoistedNames, isTypeOnly, lexicalNames, modifiersOf } from "./declarations.js";
 import { errorAt } from "./parse.js";
-import { isReference, tokenOf } from "./tokens.js";
+import { isReference, isWritten, tokenOf } from "./tokens.js";
 
 const { SyntaxKind } = ts;
 
@@ -16,6 +16,7 @@ export interface Unit {
   readonly firstToken: number;
   endToken: number;
   captures: boolean;
+  changesHiddenState: boolean;
 }
 
 export interface Reference {
@@ -72,8 +73,10 @@ export function analyse(file: ts.SourceFile): Analysis {
     while (declaring && !declaring.names.includes(node.text)) declaring = declaring.parent;
     if (!declaring) references.push({ node, unit, statement, inModifier });
     else
-      for (let inner = unit; inner && inner.depth > declaring.depth; inner = inner.parent)
+      for (let inner = unit; inner && inner.depth > declaring.depth; inner = inner.parent) {
         inner.captures = true;
+        inner.changesHiddenState ||= isWritten(node);
+      }
   };
 
   const visitUnit = (node: Unit["node"], walk: () => void): void => {
@@ -84,6 +87,7 @@ export function analyse(file: ts.SourceFile): Analysis {
       firstToken: tokens.length,
       endToken: 0,
       captures: false,
+      changesHiddenState: false,
     });
     units.push(own);
     walk();
@@ -151,6 +155,11 @@ export function analyse(file: ts.SourceFile): Analysis {
     } else if (node.kind === SyntaxKind.ThisKeyword || node.kind === SyntaxKind.SuperKeyword) {
       for (let inner = unit; inner && ts.isArrowFunction(inner.node); inner = inner.parent)
         inner.captures = true;
+      const isPrivate =
+        ts.isPropertyAccessExpression(node.parent) && ts.isPrivateIdentifier(node.parent.name);
+      if (isPrivate && unit && !ts.isConstructorDeclaration(unit.node) && isWritten(node))
+        for (let inner: Unit | undefined = unit; inner; inner = inner.parent)
+          inner.changesHiddenState ||= ts.isClassLike(inner.node);
     } else if (ts.isAwaitExpression(node) || (ts.isForOfStatement(node) && node.awaitModifier)) {
       if (!unit) awaited.push(node.expression);
     } else if (node.kind === SyntaxKind.AccessorKeyword) {

@@ -13,6 +13,7 @@ import {
 } from "./declarations.js";
 import { Edits } from "./edits.js";
 import { eraseTypes } from "./erase-types.js";
+import { processPath } from "./globals.js";
 import { link, type Surroundings, type Use } from "./link.js";
 import { lower } from "./lower.js";
 import { refuseInlineDecoration, rewriteModifiers } from "./modifier-syntax.js";
@@ -20,7 +21,7 @@ import { DEFAULT_EXPORT, removeModuleSyntax, rewriteImportUses } from "./module-
 import { errorAt, parse, parseLoosely, refusingDeepNesting, syntaxErrorsOf } from "./parse.js";
 import { RUNTIME, SCOPE, type Program, type StatementFacts } from "./program.js";
 import { signatureFromSyntax } from "./source-signature.js";
-import { isAssignment } from "./tokens.js";
+import { isAssignment, isBlindWrite } from "./tokens.js";
 
 const MAX_LOWERINGS = 8;
 
@@ -92,9 +93,14 @@ function assemble(
   }
   rewriteImportUses(analysis.importUses, edits);
   const imported = new Set(imports.flatMap(({ names }) => names.map(({ local }) => local)));
+  const aliases = new Map(
+    imports.flatMap(({ specifier, names }) =>
+      names.map((name) => [name.local, processPath(specifier, name.imported)] as const),
+    ),
+  );
   const { uses, builtIns, outside } = link(
     analysis.references,
-    { declared, imported, functions: lastDefinitions, result },
+    { declared, imported, aliases, functions: lastDefinitions, result },
     surroundings,
     edits,
   );
@@ -103,8 +109,9 @@ function assemble(
   if (result) closeResult(result, erased, edits);
 
   const used = new Set([...uses.map(({ name }) => name), ...exports.map(({ local }) => local)]);
+  const written = new Set(kind === "module" ? functions.flatMap(({ writes }) => writes) : []);
   const accessors = [...declared].map((name) =>
-    kind === "plain" ? `[()=>${name},ƒ=>${name}=ƒ]` : `[()=>${name}]`,
+    kind === "plain" || written.has(name) ? `[()=>${name},ƒ=>${name}=ƒ]` : `[()=>${name}]`,
   );
   const prologue = `"use strict";${RUNTIME}.declare([${accessors}]);${imports.length > 0 ? `await ${RUNTIME}.importAll();` : ""}`;
   return {
@@ -150,23 +157,36 @@ function markerPosition({ node }: Unit): number {
 }
 
 function describeUnits({ units, tokens }: Analysis, uses: readonly Use[]): CompiledFunction[] {
-  const names = new Map(units.map((unit) => [unit, { reads: new Set<string>(), writes: new Set<string>() }]));
-  for (const { unit: innermost, name, isWrite } of uses) {
+  const names = new Map(
+    units.map((unit) => [
+      unit,
+      { reads: new Set<string>(), writes: new Set<string>(), observes: new Set<string>() },
+    ]),
+  );
+  for (const { unit: innermost, name, isWrite, node } of uses) {
+    const isObserved = !isWrite || !isBlindWrite(node);
     for (let unit = innermost; unit; unit = unit.parent) {
       names.get(unit)?.reads.add(name);
       if (isWrite) names.get(unit)?.writes.add(name);
+      if (isObserved) names.get(unit)?.observes.add(name);
     }
   }
-  return [...names].map(([{ node, captures, firstToken, endToken }, { reads, writes }]) => ({
-    hash: shortHash(tokens.slice(firstToken, endToken).join(" ")),
-    reads: [...reads],
-    writes: [...writes],
-    captures,
-    hasPrivateState:
-      ts.isClassLike(node) &&
-      node.members.some((member) => ts.isPropertyDeclaration(member) && ts.isPrivateIdentifier(member.name)),
-    signature: ts.isClassLike(node) ? undefined : signatureFromSyntax(node),
-  }));
+  return [...names].map(
+    ([{ node, captures, changesHiddenState, firstToken, endToken }, { reads, writes, observes }]) => ({
+      hash: shortHash(tokens.slice(firstToken, endToken).join(" ")),
+      reads: [...reads],
+      writes: [...writes],
+      observes: [...observes],
+      changesHiddenState,
+      captures,
+      hasPrivateState:
+        ts.isClassLike(node) &&
+        node.members.some(
+          (member) => ts.isPropertyDeclaration(member) && ts.isPrivateIdentifier(member.name),
+        ),
+      signature: ts.isClassLike(node) ? undefined : signatureFromSyntax(node),
+    }),
+  );
 }
 
 function describeStatements(

@@ -63,3 +63,10 @@ export function globalsWith(provided: ReadonlyMap<string, () => unknown>): Outer
     isBuiltIn,
   };
 }
+
+/** The global path that an import stands for, if the environment can be read through it. */
+export function processPath(specifier: string, imported: string): "process" | "process.env" | undefined {
+  if (specifier !== "process" && specifier !== "node:process") return undefined;
+  if (imported === "env") return "process.env";
+  return imported === "default" || imported === "*" ? "process" : undefined;
+}

@@ -7,7 +7,8 @@ import { compiledFrom, origins, registerScript, type Binding, type Script } from
 import { MODULE_OF } from "../modules/define.js";
 import type { AnyFunction, FlowModule, ModuleFunction } from "../modules/module.js";
 import { eachHaltingAfterAbort, haltingAfterAbort, untilAborted } from "./abort.js";
-import { lookupGlobal } from "./globals.js";
+import { shortHash } from "../base/hash.js";
+import { lookupGlobal, processPath } from "./globals.js";
 import type { ImportedName, Program } from "./program.js";
 import { bindingOf, publish, type OuterScope, type Variable } from "./variable.js";
 
@@ -48,6 +49,7 @@ export class Instance implements Script {
   /** The value of a plain cell's last expression. */
   result: unknown;
   readonly scope: object;
+  readonly assigned: ReadonlySet<string>;
   private readonly passedOn: Imported[] = [];
   private readonly pendingModifiers: { target: () => AnyFunction; list: () => Promise<unknown[]> }[] = [];
 
@@ -59,6 +61,7 @@ export class Instance implements Script {
     private readonly onDeclare?: (name: string, variable: Variable) => void,
   ) {
     this.scope = onDeclare ? outside.object : (Object.create(outside.object) as object);
+    this.assigned = new Set(program.functions.flatMap(({ writes }) => writes));
     registerScript(program.id, this);
   }
 
@@ -70,6 +73,12 @@ export class Instance implements Script {
     if (name.includes(".") || this.program.builtIns.has(name)) return lookupGlobal(name);
     const own = this.onDeclare ? undefined : this.variables.get(name);
     return own ? bindingOf(own) : this.outside.lookup(name);
+  }
+
+  /** A global that the code was compiled to use, and whose name a variable has taken since. */
+  shadowedBuiltIn(): string | undefined {
+    for (const name of this.program.builtIns) if (!this.outside.isBuiltIn(name)) return name;
+    return undefined;
   }
 
   /** Once `signal` is aborted this rejects, and the top-level code never comes back from its `await`. */
@@ -146,9 +155,14 @@ export class Instance implements Script {
       modifiers,
       meta: this.importer.meta,
       declare: (accessors: Accessors[]) => {
-        accessors.forEach(([get, set = refuseAssignment], index) =>
-          this.add(this.program.declared[index] as string, { get, set }),
-        );
+        accessors.forEach(([get, set], index) => {
+          const reset = (value: unknown) => !Object.is(get(), value) && (set?.(value), true);
+          const variable =
+            this.program.kind === "module"
+              ? { get, set: refuseAssignment, reset }
+              : { get, set: set ?? refuseAssignment };
+          this.add(this.program.declared[index] as string, variable);
+        });
       },
       importAll: () => this.importAll(),
       import: (specifier: unknown) => importDynamically(this.importer, specifier),
@@ -192,10 +206,13 @@ export class Instance implements Script {
       );
     };
     if (isUsed) exporting();
+    // Other cells use this import too, and it is not known here which variables they read.
+    const givesEnvironment = this.onDeclare && processPath(specifier, imported) !== undefined;
+    const environment = () => (givesEnvironment ? shortHash(JSON.stringify(process.env)) : "");
     const variable: Variable = {
       get: imported === "*" ? exporting : () => exporting()[imported],
       set: refuseAssignment,
-      fixedId: () => module.id && `${module.id}#${imported}`,
+      fixedId: () => module.id && `${module.id}#${imported}${environment()}`,
     };
     this.add(local, variable);
     if (!this.onDeclare) publish(this.scope, local, variable);

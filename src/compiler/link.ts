@@ -6,7 +6,7 @@ import { startsListedStatement } from "./lower.js";
 import { isMutationTarget } from "./modifier-syntax.js";
 import { locationAt } from "./parse.js";
 import { RUNTIME, SCOPE, type ProgramKind } from "./program.js";
-import { builtInPath, isWritten, withWrappers } from "./tokens.js";
+import { builtInPath, isWritten, pathFrom, withWrappers } from "./tokens.js";
 
 export interface Surroundings {
   readonly kind: ProgramKind;
@@ -18,6 +18,8 @@ export interface Surroundings {
 export interface TopLevel {
   readonly declared: ReadonlySet<string>;
   readonly imported: ReadonlySet<string>;
+  /** The global path that an imported name stands for, as `env` does for `process.env`. */
+  readonly aliases: ReadonlyMap<string, string | undefined>;
   readonly functions: ReadonlyMap<string, ts.Node>;
   /** The last expression, which is being put inside a call. */
   readonly result: ts.Expression | undefined;
@@ -70,6 +72,10 @@ export function link(
       continue;
     }
     links.uses.push({ ...reference, name, isWrite: isWritten(node) });
+    const alias = top.aliases.get(name);
+    const path = alias && pathFrom(alias, node);
+    if (path?.startsWith("process.env"))
+      links.uses.push({ ...reference, name: path, isWrite: isWritten(node) });
     // A plain cell's own variables stay ordinary, fast ones at its top level. Its functions look them up at
     // each call, and so see a later cell's new declaration.
     if (top.declared.has(name) && (kind !== "plain" || !unit)) continue;

@@ -3,7 +3,8 @@ import { createRequire } from "node:module";
 import { basename, extname } from "node:path";
 import { CellflowError, messageOf } from "../base/errors.js";
 import { shortHash } from "../base/hash.js";
-import type { FlowModule } from "../modules/module.js";
+import { trustNames } from "../modules/declare.js";
+import type { AnyFunction, FlowModule } from "../modules/module.js";
 import { fileStamp, recordFileReads, type FileReads } from "../tracking/file-reads.js";
 import { requireAt } from "../tracking/watched-fs.js";
 import { digest } from "../values/digest.js";
@@ -81,7 +82,7 @@ export class LocalFile implements Imported {
       ending === ".cjs" ||
       (ending === ".js" && !MODULE_SYNTAX.test(source) && COMMON_JS_SYNTAX.test(source))
     )
-      return this.require();
+      return this.require(source);
     const outside = globalsWith(new Map([["require", () => requireAt(this.path)]]));
     this.loader.sources.set(this.path, source);
     const program = await compileFor(outside, "file", source, this.path);
@@ -99,9 +100,11 @@ export class LocalFile implements Imported {
     return namespace();
   }
 
-  private require(): Exports {
+  private require(source: string): Exports {
     const require = createRequire(this.path);
     const exports = commonJsNamespace(require(this.path));
+    for (const value of Object.values(exports))
+      if (typeof value === "function" && source.includes(String(value))) trustNames(value as AnyFunction);
     const required = new Set([require.cache[this.path]]);
     for (const module of required) {
       if (!module || module.filename.includes("node_modules")) continue;

@@ -62,7 +62,20 @@ export function withWrappers(node: ts.Node, { parentheses = true } = {}): ts.Nod
 }
 
 /** The code assigns to the variable or to something in it, or calls a method that is known to change it. */
-export function isWritten(reference: ts.Identifier): boolean {
+export const isWritten = (reference: ts.Node): boolean => isChanged(withMembers(reference));
+
+/** Of a write: it is a statement of its own, so the code learns nothing from it. */
+export function isBlindWrite(reference: ts.Node): boolean {
+  const write = withWrappers(withMembers(reference).parent);
+  const { parent } = write;
+  const isDropped =
+    ts.isBinaryExpression(parent) &&
+    parent.operatorToken.kind === SyntaxKind.CommaToken &&
+    parent.left === write;
+  return isDropped || ts.isExpressionStatement(parent) || ts.isVoidExpression(parent);
+}
+
+function withMembers(reference: ts.Node): ts.Node {
   let target = withWrappers(reference);
   while (
     (ts.isPropertyAccessExpression(target.parent) || ts.isElementAccessExpression(target.parent)) &&
@@ -70,8 +83,27 @@ export function isWritten(reference: ts.Identifier): boolean {
   ) {
     target = withWrappers(target.parent);
   }
+  return target;
+}
+
+/** It is assigned to, alone or within a pattern such as `[a, b] = [b, a]`. */
+function isAssigned(target: ts.Node): boolean {
   const { parent } = target;
   if (ts.isBinaryExpression(parent)) return parent.left === target && isAssignment(parent);
+  if (ts.isForOfStatement(parent) || ts.isForInStatement(parent)) return parent.initializer === target;
+  const isInPattern =
+    ts.isArrayLiteralExpression(parent) ||
+    ts.isObjectLiteralExpression(parent) ||
+    ts.isSpreadElement(parent) ||
+    ts.isSpreadAssignment(parent) ||
+    (ts.isShorthandPropertyAssignment(parent) && parent.name === target) ||
+    (ts.isPropertyAssignment(parent) && parent.initializer === target);
+  return isInPattern && isAssigned(parent);
+}
+
+function isChanged(target: ts.Node): boolean {
+  const { parent } = target;
+  if (isAssigned(target)) return true;
   if (ts.isCallExpression(parent)) {
     return (
       parent.expression === target &&
@@ -94,8 +126,11 @@ export function isAssignment(node: ts.Node): boolean {
 }
 
 /** `process.env.X` and `globalThis.x` are variables in all but syntax. Any other built-in is just its name. */
-export function builtInPath(reference: ts.Identifier): string {
-  let path = reference.text;
+export const builtInPath = (reference: ts.Identifier): string => pathFrom(reference.text, reference);
+
+/** Likewise, for a name that stands for the built-in `start`. */
+export function pathFrom(start: string, reference: ts.Identifier): string {
+  let path = start;
   let outer = withWrappers(reference);
   while (path === "globalThis" || path === "process" || path === "process.env") {
     const { parent } = outer;

@@ -14,6 +14,10 @@ const OWN_PACKAGE = /^(cellflow|nodejs-polars)(\/|$)/;
 /** Only cellflow's internals name these, and their types are large. */
 const LEFT_OUT = /^(typescript|acorn|vega|vega-lite|zeromq)$/;
 
+/** `@types/node` for the newest release line that the running Node has all of. */
+const NODE_LINE = [24, 22].find((line) => parseInt(process.versions.node) >= line);
+const NODE_TYPES = NODE_LINE ? `node-types-${NODE_LINE}` : "node";
+
 const BASE_OPTIONS: ts.CompilerOptions = {
   target: ts.ScriptTarget.ESNext,
   lib: ["lib.esnext.d.ts"],
@@ -92,9 +96,9 @@ export class TypeHost {
       resolveTypeReferenceDirectiveReferences: (references, from) =>
         references.map((reference) => {
           const name = typeof reference === "string" ? reference : reference.fileName;
-          const find = (origin: string) =>
-            ts.resolveTypeReferenceDirective(name, origin, { ...settings, typeRoots: [] }, ts.sys);
-          return name === "node" ? (nodeTypes ??= find(OWN_FILE)) : find(from);
+          const find = (wanted: string, origin: string) =>
+            ts.resolveTypeReferenceDirective(wanted, origin, { ...settings, typeRoots: [] }, ts.sys);
+          return name === "node" ? (nodeTypes ??= find(NODE_TYPES, OWN_FILE)) : find(name, from);
         }),
     };
     this.service = ts.createLanguageService(host, registry);

@@ -6,6 +6,8 @@ export interface Variable {
   /** Throws before its declaration has run, or if its import is gone. */
   readonly get: () => unknown;
   readonly set: (value: unknown) => void;
+  /** See `Binding`. */
+  readonly reset?: (value: unknown) => boolean;
   /** For an import from a package, which does not change while the process lives. */
   readonly fixedId?: () => string | undefined;
 }
@@ -21,7 +23,9 @@ export interface OuterScope {
 export function bindingOf(variable: Variable, slot: object = variable): Binding {
   try {
     const id = variable.fixedId?.();
-    return id === undefined ? { kind: "variable", value: variable.get(), slot } : { kind: "fixed", id };
+    return id === undefined
+      ? { kind: "variable", value: variable.get(), slot, reset: variable.reset }
+      : { kind: "fixed", id };
   } catch (error) {
     return { kind: "fixed", id: `unreadable: ${messageOf(error)}` };
   }

@@ -15,6 +15,10 @@ export interface CompiledFunction extends Uses {
   readonly signature?: Signature;
   /** It uses a variable of an enclosing function or block, which cannot be read from outside. */
   readonly captures: boolean;
+  /** Those of `reads` whose content it can learn. `runs++;` and `log.push(x);` alone tell it nothing. */
+  readonly observes: readonly string[];
+  /** It changes a captured variable or, outside a constructor, a `#private` field. */
+  readonly changesHiddenState: boolean;
   /** A class with `#private` members. */
   readonly hasPrivateState: boolean;
 }
@@ -24,11 +28,19 @@ export type Binding =
   /** Part of the language, of cellflow or of a package, told apart by `id` alone. `refusal`: why a node may not use it. */
   | { readonly kind: "fixed"; readonly id: string; readonly refusal?: string }
   /** `slot` is the variable itself: a new declaration of the name has a new one. */
-  | { readonly kind: "variable"; readonly value: unknown; readonly slot: object };
+  | {
+      readonly kind: "variable";
+      readonly value: unknown;
+      readonly slot: object;
+      /** Set for a variable of a notebook's module. Assigns to it if it has another value, and tells whether it had. */
+      readonly reset?: (value: unknown) => boolean;
+    };
 
 /** One evaluation of a cell or a file. Its functions keep it alive. */
 export interface Script {
   readonly functions: readonly CompiledFunction[];
+  /** The variables that any of its functions changes. */
+  readonly assigned?: ReadonlySet<string>;
   lookup(name: string): Binding;
 }
 

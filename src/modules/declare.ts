@@ -46,6 +46,9 @@ export function declareParameters<F extends AnyFunction>(fn: F, names: readonly 
   return fn;
 }
 
+/** The function is written in a file that the user named as source, so no tool has renamed anything. */
+export const trustNames = (fn: AnyFunction): void => void declared.add(fn);
+
 /** Its parameters' names come from its source or from `declareParameters`, and not from built JavaScript. */
 export const hasSureNames = (fn: AnyFunction): boolean => declared.has(fn) || compiledFrom(fn) !== undefined;
 

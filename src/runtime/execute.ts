@@ -170,6 +170,8 @@ class Run {
     if (isAlias(node)) return this.hold(step, sources[0]);
     const fanOut = this.fanOuts[step.index];
     const lookup = step.verified ? undefined : this.runCache?.lookupFor(node, sources, fanOut?.depths);
+    const busy = lookup && this.runCache?.waitFor(lookup);
+    if (busy) return this.startAfter(busy, step);
     const remembered = lookup
       ? this.runCache?.recall(lookup)
       : step.verified && this.runCache?.recallVerified(node, step.verified);
@@ -198,6 +200,14 @@ class Run {
     if (!isThenable(result)) return this.complete(step, result, attempt, startedAt);
 
     this.awaitResult(step, result, attempt, startedAt);
+  }
+
+  private startAfter(busy: Promise<void>, step: Step): void {
+    this.running++;
+    void busy.then(() => {
+      this.running--;
+      this.advance([step]);
+    });
   }
 
   private awaitResult(

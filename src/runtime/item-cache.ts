@@ -26,6 +26,8 @@ export class ItemCache {
     compute: (attempt: Attempt) => unknown,
   ): unknown {
     const first = this.#cache.lookupFor(node, args);
+    const busy = this.#cache.waitFor(first);
+    if (busy) return busy.then(() => this.valueOf(node, args, files, compute));
     const repeat = this.#repeats.get(node.identity + first.key) ?? 0;
     this.#repeats.set(node.identity + first.key, repeat + 1);
     const lookup = { ...first, key: `item ${repeat} ${first.key}` };

@@ -9,6 +9,8 @@ interface Recording {
   /** Absent if the recording does not track writes. */
   readonly written: Set<string> | undefined;
   readonly number: number;
+  /** The memory whose node this is, if it is a node. */
+  readonly owner: object | undefined;
 }
 
 // After an `await`, which of several running nodes made a read is unknown (AsyncLocalStorage crashes Node when a
@@ -17,15 +19,24 @@ const recordings = new Set<Recording>();
 let started = 0;
 /** The number of the recording whose code is on the stack. Earlier ones are only waiting. */
 let onStack = 0;
+let ownerOnStack: object | undefined;
+let latestOwner: object | undefined;
 
 const concerned = () => [...recordings].filter(({ number }) => number >= onStack);
+/** A node of another driver may be the one that runs this driver. */
+const mayBeOuter = ({ owner }: Recording, inner: object | undefined) =>
+  owner !== undefined && owner !== inner;
 
 /**
  * Starts to collect reads into `reads`, and returns the function that stops it. With `andWrites`, a file that was
  * written counts too, as it is at the end.
  */
-export function recordFileReads(reads: FileReads, { andWrites = false } = {}): () => void {
-  const recording = { reads, written: andWrites ? new Set<string>() : undefined, number: ++started };
+export function recordFileReads(
+  reads: FileReads,
+  { andWrites, owner }: { andWrites?: boolean; owner?: object } = {},
+): () => void {
+  latestOwner = owner;
+  const recording = { reads, written: andWrites ? new Set<string>() : undefined, number: ++started, owner };
   recordings.add(recording);
   return () => {
     if (!recordings.delete(recording)) return;
@@ -41,12 +52,14 @@ export function recordFileReads(reads: FileReads, { andWrites = false } = {}): (
 
 /** Until `work` returns or awaits, what it reads counts only for the recording that has just been started. */
 export function recordingAlone<Result>(work: () => Result): Result {
-  const outer = onStack;
+  const [outer, outerOwner] = [onStack, ownerOnStack];
   onStack = started;
+  ownerOnStack = latestOwner;
   try {
     return work();
   } finally {
     onStack = outer;
+    ownerOnStack = outerOwner;
   }
 }
 
@@ -55,7 +68,18 @@ export function noteFileRead(path: string): void {
   if (recordings.size === 0) return;
   const absolute = resolve(path);
   const stamp = fileStamp(absolute);
-  for (const { reads } of concerned()) if (!reads.has(absolute)) reads.set(absolute, stamp);
+  for (const recording of recordings) {
+    const counts = recording.number >= onStack || mayBeOuter(recording, ownerOnStack);
+    if (counts && !recording.reads.has(absolute)) recording.reads.set(absolute, stamp);
+  }
+}
+
+/** A remembered value was made from these files, and so is a node that got it by running `owner`'s driver. */
+export function noteReusedReads(files: FileReads, owner: object): void {
+  for (const [path, stamp] of files) {
+    for (const recording of recordings)
+      if (mayBeOuter(recording, owner) && !recording.reads.has(path)) recording.reads.set(path, stamp);
+  }
 }
 
 /** A file that is written whole is part of a node's result, which holds only while the file stays so. */

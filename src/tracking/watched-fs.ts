@@ -1,8 +1,9 @@
 // The `node:fs` that users' code imports: Node's own, but it reports the files that a value is made from.
 import fs from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { requireTracked } from "./required-files.js";
 import { noteFileChange, noteFileRead, noteFileWrite } from "./file-reads.js";
 
 type Note = (path: string, ...rest: unknown[]) => void;
@@ -18,10 +19,31 @@ function noteLook(path: string): void {
 
 const isAppending = (options: unknown) => /^a/.test(String((options as { flag?: string } | undefined)?.flag));
 
+const noteOpening: Note = (path, flags) => {
+  const onlyReads =
+    typeof flags === "string" ? /^rs?$/.test(flags) : typeof flags !== "number" || flags === 0;
+  (onlyReads ? noteLook : noteFileChange)(path);
+};
+
+const noteCopy: Note = (source, target) => {
+  noteFileRead(source);
+  const written = pathOf(target);
+  if (written) noteFileWrite(written);
+};
+
+const notePattern: Note = (pattern, options) => {
+  const folder = pathOf((options as { cwd?: unknown } | undefined)?.cwd) ?? "";
+  // Stamps know only plain wildcards, so any other pattern counts from its first special character on.
+  noteFileRead(resolve(folder, pattern.replace(/(?:[!+@]?\(|\{).*/s, "**/*")));
+};
+
 const NOTES: readonly [RegExp, Note][] = [
-  [/^(readFile(Sync)?|createReadStream)$/, noteFileRead],
-  [/^readdir(Sync)?$/, noteListing],
-  [/^(exists|stat|access)(Sync)?$/, noteLook],
+  [/^(readFile(Sync)?|createReadStream|openAsBlob)$/, noteFileRead],
+  [/^(readdir|opendir)(Sync)?$/, noteListing],
+  [/^glob(Sync)?$/, notePattern],
+  [/^open(Sync)?$/, noteOpening],
+  [/^(copyFile|cp)(Sync)?$/, noteCopy],
+  [/^(exists|l?stat|readlink|access)(Sync)?$/, noteLook],
   [/^writeFile(Sync)?$/, (path, _, options) => (isAppending(options) ? noteFileChange : noteFileWrite)(path)],
   // Many nodes may append to one log, and a stream may end after its node.
   [/^((appendFile|mkdir|rm|unlink|rename)(Sync)?|createWriteStream)$/, noteFileChange],
@@ -41,8 +63,7 @@ function watched(module: object, own: object = {}): object {
     if (!note) continue;
     const method = member.value as Method;
     const watching: Method = (...args) => {
-      const path = pathOf(args[0]);
-      if (path) note(path, ...args.slice(1));
+      for (const path of [args[0]].flat().map(pathOf)) if (path) note(path, ...args.slice(1));
       return method(...args);
     };
     // Keep the method's own properties: `exists` has a `promisify.custom`.
@@ -64,5 +85,8 @@ export const WATCHED_MODULES: ReadonlyMap<string, object> = new Map([
 /** `require` for users' code at `path`. */
 export function requireAt(path: string, first: (id: string) => unknown = () => undefined): NodeJS.Require {
   const require = createRequire(path);
-  return Object.assign((id: string): unknown => first(id) ?? WATCHED_MODULES.get(id) ?? require(id), require);
+  return Object.assign(
+    (id: string): unknown => first(id) ?? WATCHED_MODULES.get(id) ?? requireTracked(require, id),
+    require,
+  );
 }

@@ -3,6 +3,7 @@ import { deserialize, serialize } from "node:v8";
 import type { DataFrame, Series } from "nodejs-polars";
 import { CellflowError, messageOf } from "../base/errors.js";
 import { polars } from "../polars/load.js";
+import { extraKeys, isEnumerable } from "./fields.js";
 import { copyDeep } from "./isolate.js";
 import type { Shape } from "./shape.js";
 
@@ -49,16 +50,21 @@ function pack(part: object, shape: Shape): object | undefined {
     const frame = shape === "series" ? (part as Series).toFrame() : (part as DataFrame);
     return { [KIND]: shape, ipc: frame.writeIPC() } satisfies Packed;
   }
-  if (shape === "bytes" || shape === "buffer") return part;
   if (shape === "lazy" || shape === "expr")
     throw new UnencodableValue(`it holds a polars ${shape === "lazy" ? "LazyFrame" : "expression"}`);
   if (shape === "instance" || shape === "opaque") {
     throw new UnencodableValue(`it holds an instance of ${part.constructor?.name ?? "a class"}`);
   }
-  if (shape === "record" && Object.getOwnPropertySymbols(part).length > 0) {
-    throw new UnencodableValue("it holds an object with symbol keys");
-  }
-  return undefined;
+  const [lost] = keysLostInSerializing(part, shape);
+  if (lost !== undefined) throw new UnencodableValue(`it holds an object with the property ${String(lost)}`);
+  return shape === "bytes" || shape === "buffer" ? part : undefined;
+}
+
+/** Besides items, V8 keeps only the enumerable names of records and arrays. */
+export function keysLostInSerializing(part: object, shape: Shape): PropertyKey[] {
+  return extraKeys(part, shape).filter(
+    (key) => shape !== "array" || typeof key === "symbol" || !isEnumerable(part, key),
+  );
 }
 
 function unpack(part: object, shape: Shape): object | undefined {

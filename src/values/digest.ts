@@ -3,8 +3,9 @@ import { getOrInsert } from "../base/collections.js";
 import { shortHash, uniqueName } from "../base/hash.js";
 import { compiledFrom } from "../modules/compiled.js";
 import { scannedFileStamps } from "../polars/readers.js";
+import { extraKeys, fieldOf, isEnumerable, sparseIndices } from "./fields.js";
 import { frameDigest, frameBytes } from "./frame-digest.js";
-import { shapeOf } from "./shape.js";
+import { shapeOf, type Shape } from "./shape.js";
 
 /** A value's content. What its functions reach, and what is inside its opaque objects, is not covered. */
 export interface Digest {
@@ -89,6 +90,28 @@ function digestObject(root: unknown, maxParts: number): Digest | undefined {
       add((part as Record<PropertyKey, unknown>)[key]);
     }
   };
+  const addExtras = (part: object, shape: Shape): void => {
+    const hasFields = shape === "record" || shape === "instance";
+    for (const key of extraKeys(part, shape)) {
+      const isListed = isEnumerable(part, key);
+      if ((hasFields && isListed) || !fits(1)) continue;
+      text += isListed ? "+" : "-";
+      add(key);
+      add(fieldOf(part, key));
+    }
+  };
+  const addItems = (list: readonly unknown[]): void => {
+    const indices = sparseIndices(list);
+    if (!fits((indices ?? list).length)) return;
+    if (indices) {
+      text += `sparse ${list.length} ${shortHash(indices.join())}`;
+      return indices.forEach((index) => add(list[index]));
+    }
+    for (let index = 0; index < list.length; index++) {
+      if (list[index] === undefined && !(index in list)) text += "hole ";
+      add(list[index]);
+    }
+  };
 
   for (const part of queue as object[]) {
     const earlier = seen.get(part);
@@ -112,7 +135,7 @@ function digestObject(root: unknown, maxParts: number): Digest | undefined {
         break;
       }
       case "array":
-        if (fits((part as unknown[]).length)) for (const item of part as unknown[]) add(item);
+        addItems(part as unknown[]);
         break;
       case "instance":
         add(part.constructor);
@@ -153,8 +176,10 @@ function digestObject(root: unknown, maxParts: number): Digest | undefined {
         if (fits(maxParts === Infinity ? 0 : Infinity)) add(nameOf(part) + scannedFileStamps());
         break;
       case "opaque":
-        add(opaque(part));
+        if (part === process.env) addFields(part);
+        else add(opaque(part));
     }
+    if (shape !== "function" && room >= 0) addExtras(part, shape);
     if (room < 0) return undefined;
     text += ")";
   }

@@ -1,3 +1,4 @@
+import { getOrInsert } from "../base/collections.js";
 import { shortHash, uniqueName } from "../base/hash.js";
 import { compiledFrom, origins, type Binding, type Origin, type Script } from "../modules/compiled.js";
 import { digest, type Digest } from "./digest.js";
@@ -6,6 +7,15 @@ interface Use {
   readonly script: Script;
   readonly name: string;
 }
+
+/** A variable of a notebook's module that the code could change. */
+export interface StateUse extends Use {
+  readonly binding: Extract<Binding, { kind: "variable" }>;
+  isWritten: boolean;
+  isObserved: boolean;
+}
+
+type User = Origin & { readonly writes?: readonly string[]; readonly observes?: readonly string[] };
 
 /** The fingerprint of some values, and of every helper and variable that the functions among them reach. */
 export interface Fingerprint {
@@ -18,6 +28,9 @@ export interface Fingerprint {
   readonly classes: readonly object[];
   /** The variables that the code itself changes. */
   readonly written: readonly Use[];
+  readonly state: readonly StateUse[];
+  /** It reads a variable that nodes have changed, which its hash leaves out. */
+  readonly restsOnNodeWrites: boolean;
   readonly bindings: readonly (Use & { readonly binding: Binding })[];
   /** Why a node that reaches this may not run. */
   readonly refusal: string | undefined;
@@ -26,6 +39,10 @@ export interface Fingerprint {
 }
 
 const isReference = (value: unknown): value is object => Object(value) === value;
+
+/** An object, a closure, or a function with fields. */
+const holdsState = (value: unknown, { opaques }: Digest) =>
+  typeof value === "function" ? opaques.length > 0 || Object.keys(value).length > 0 : isReference(value);
 
 export class Fingerprints {
   /** Incremented when cached constant fingerprints become invalid. */
@@ -104,17 +121,19 @@ export class Fingerprints {
     return hash;
   }
 
-  private walk(values: readonly unknown[], users: (Origin & { writes?: readonly string[] })[]): Fingerprint {
+  private walk(values: readonly unknown[], users: User[]): Fingerprint {
     const order = new Map<object, number>();
     const reached = new Map<string, string>();
     const unseen: object[] = [];
     const classes: object[] = [];
-    const uses: (Use & { binding: Binding; hash: string; links: string })[] = [];
+    const uses: (Use & { binding: Binding; hash: string; links: string; isObserved?: boolean })[] = [];
     const written: Use[] = [];
+    const state = new Map<object, StateUse>();
+    let restsOnNodeWrites = false;
     let isConstant = true;
     let refusal: string | undefined;
 
-    const follow = (key: object, user: (typeof users)[number]): number => {
+    const follow = (key: object, user: User): number => {
       if (!order.has(key)) order.set(key, users.push(user));
       return order.get(key) as number;
     };
@@ -124,7 +143,7 @@ export class Fingerprints {
       const links = functions.map((fn) => {
         const { script, code } = compiledFrom(fn) as NonNullable<ReturnType<typeof compiledFrom>>;
         if (!code.signature && !order.has(fn)) classes.push(fn);
-        return follow(fn, { script, reads: code.reads, writes: code.writes });
+        return follow(fn, { script, reads: code.reads, writes: code.writes, observes: code.observes });
       });
       if (opaques.length === 0) return links.join();
       const made = [value, ...opaques].flatMap((part) => origins.get(part) ?? []);
@@ -140,7 +159,7 @@ export class Fingerprints {
       text += `${content.hash}>${linksOf(value, content)};`;
     }
     const writtenSlots = new Set<object>();
-    for (const { script, reads, writes } of users) {
+    for (const { script, reads, writes, observes } of users) {
       for (const name of reads) {
         const binding = script.lookup(name);
         if (binding.kind === "fixed") {
@@ -149,25 +168,60 @@ export class Fingerprints {
           continue;
         }
         const content = this.digestOf(binding.value);
-        uses.push({ script, name, binding, hash: content.hash, links: linksOf(binding.value, content) });
-        if (!writes?.includes(name)) continue;
+        const isWritten = writes?.includes(name) ?? false;
+        const isObserved = observes?.includes(name) ?? true;
+        uses.push({
+          script,
+          name,
+          binding,
+          hash: content.hash,
+          links: linksOf(binding.value, content),
+          isObserved,
+        });
+        if (
+          binding.reset &&
+          (isWritten || holdsState(binding.value, content) || script.assigned?.has(name))
+        ) {
+          const use = getOrInsert(state, binding.slot, () => ({
+            script,
+            name,
+            binding,
+            isWritten,
+            isObserved,
+          }));
+          use.isWritten ||= isWritten;
+          use.isObserved ||= isObserved;
+        }
+        if (!isWritten || binding.reset) continue;
         writtenSlots.add(binding.slot);
         written.push({ script, name });
       }
     }
-    for (const { name, binding, hash, links } of uses) {
+    for (const { name, binding, hash, links, isObserved } of uses) {
       const isWritten = binding.kind === "variable" && writtenSlots.has(binding.slot);
       const stable = isWritten ? this.hashBeforeSelfWrites(binding.slot, hash) : hash;
+      restsOnNodeWrites ||= stable !== hash && !!isObserved;
       text += `${name}=${stable}>${links};`;
       const generations = links.includes("/") ? links.slice(links.lastIndexOf("/")) : "";
       const earlier = reached.get(name) ?? "";
       if (!earlier.includes(stable + generations)) reached.set(name, earlier + stable + generations);
     }
-    isConstant &&= written.length === 0;
+    isConstant &&= written.length === 0 && state.size === 0;
     // Plain data keeps its digest, so it has one version whether a node gives it or the user does.
     const isPlainData = values.length === 1 && users.length === 0 && unseen.length === 0;
     const hash = isPlainData ? this.digestOf(values[0]).hash : text.length > 40 ? shortHash(text) : text;
-    return { hash, reached, unseen, classes, written, refusal, isConstant, bindings: isConstant ? uses : [] };
+    return {
+      hash,
+      reached,
+      unseen,
+      classes,
+      written,
+      state: [...state.values()],
+      restsOnNodeWrites,
+      refusal,
+      isConstant,
+      bindings: isConstant ? uses : [],
+    };
   }
 }
 

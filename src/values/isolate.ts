@@ -1,5 +1,6 @@
 import type { DataFrame, Series } from "nodejs-polars";
 import { cloneFrame } from "../polars/native.js";
+import { copyFields, extraKeys, mapItems, sliceOf, sparseIndices } from "./fields.js";
 import { isObject, shapeOf, type Shape } from "./shape.js";
 
 type Fields = Record<string, unknown>;
@@ -17,6 +18,7 @@ export function copyDeep(
 ): unknown {
   // A work list rather than recursion: nesting has no limit. `copies` keeps cycles and shared parts as they are.
   const unfilled: object[] = [];
+  const withExtras: [part: object, copy: object, keys: readonly PropertyKey[]][] = [];
   const copyOf = (part: unknown): unknown => {
     if (!isObject(part)) return part;
     let copy = copies.get(part);
@@ -25,11 +27,17 @@ export function copyDeep(
       const replacement = replace?.(part, shape);
       copies.set(part, (copy = replacement ?? shallowCopy(part, shape)));
       if (!replacement && CONTAINERS.has(shape)) unfilled.push(copy);
+      const keys = replacement ? undefined : extraKeys(part, shape);
+      if (keys?.length) withExtras.push([part, copy, keys]);
     }
     return copy;
   };
   const result = copyOf(value);
-  for (let copy = unfilled.pop(); copy; copy = unfilled.pop()) replaceParts(copy, copyOf);
+  while (unfilled.length + withExtras.length > 0) {
+    const copy = unfilled.pop();
+    if (copy) replaceParts(copy, copyOf);
+    else copyFields(...withExtras.pop()!, copyOf);
+  }
   return result;
 }
 
@@ -38,8 +46,7 @@ const CONTAINERS = new Set<Shape>(["array", "record", "instance", "map", "set"])
 function shallowCopy(value: object, shape: Shape): object {
   switch (shape) {
     case "array":
-      // A match of a regular expression is an array with named fields.
-      return "index" in value ? Object.assign([], value) : (value as unknown[]).slice();
+      return sliceOf(value as unknown[]);
     case "record":
       return Object.getPrototypeOf(value)
         ? { ...value }
@@ -69,6 +76,7 @@ function shallowCopy(value: object, shape: Shape): object {
 
 function replaceParts(copy: object, copyOf: (part: unknown) => unknown): void {
   if (Array.isArray(copy)) {
+    if (sparseIndices(copy)) return mapItems(copy, copyOf, copy);
     for (let index = 0; index < copy.length; index++)
       if (isObject(copy[index])) copy[index] = copyOf(copy[index]);
   } else if (copy instanceof Map) {

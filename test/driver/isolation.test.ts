@@ -37,7 +37,7 @@ test("modules that import one unchanged file get one copy of it", async () => {
   expect(await new Builder().withModules(maker, user).build().execute(["fits"])).toEqual({ fits: true });
 });
 
-test("a file that one driver reads while another waits is no part of the other's value", async () => {
+test("a file that one node reads while another waits is no part of the other's value", async () => {
   const folder = temporaryFolder();
   const write = filesIn(folder);
   const data = write("data.txt", "1");
@@ -49,12 +49,10 @@ test("a file that one driver reads while another waits is no part of the other's
       export const drawn = async () => (await new Promise((done) => setTimeout(done, 20)), Math.random());`,
     ),
   );
-  const [waiter, reader] = ["a", "b"].map((name) =>
-    new Builder().withModules(flow).withCache(join(folder, name)).build(),
-  );
-  const [before] = await Promise.all([waiter.execute(["drawn"]), reader.execute(["text"])]);
+  const driver = new Builder().withModules(flow).withCache(join(folder, "cache")).build();
+  const before = await driver.execute(["drawn", "text"]);
   write("data.txt", "22");
-  expect([await waiter.execute(["drawn"]), await reader.execute(["text"])]).toEqual([before, { text: "22" }]);
+  expect(await driver.execute(["drawn", "text"])).toEqual({ ...before, text: "22" });
 });
 
 test("each notebook has its own copy of a file", async () => {

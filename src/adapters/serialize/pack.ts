@@ -6,7 +6,8 @@ import { serialize } from "node:v8";
 import type { Expr } from "nodejs-polars";
 import { sha256 } from "../../base/hash.js";
 import { isOwnFile } from "../../base/paths.js";
-import { encodeValue } from "../../values/codec.js";
+import { encodeValue, keysLostInSerializing } from "../../values/codec.js";
+import { copyFields, extraKeys, mapItems, sliceOf } from "../../values/fields.js";
 import { fileStamp } from "../../tracking/file-reads.js";
 import { shapeOf } from "../../values/shape.js";
 import { origins } from "../../modules/compiled.js";
@@ -157,6 +158,12 @@ class Packer {
     const reference = this.referenceOf(value);
     if (reference) return reference;
     const copyOf = (part: unknown) => this.copyOf(part, trail);
+    const hasFields = shape === "function" || shape === "record" || shape === "instance";
+    const lost = hasFields
+      ? undefined
+      : keysLostInSerializing(value, shape).find((key) => shape !== "regexp" || key !== "lastIndex");
+    if (lost !== undefined)
+      throw this.refusal(`the property ${String(lost)} of a ${value.constructor.name}`, trail);
     switch (shape) {
       case "function":
         return this.later({}, (part) =>
@@ -165,9 +172,10 @@ class Packer {
           ),
         );
       case "array":
-        return this.later(Object.assign((value as unknown[]).slice(), "index" in value && value), (copy) =>
-          copy.forEach((item, index) => (copy[index] = copyOf(item))),
-        );
+        return this.later(sliceOf(value as unknown[]), (copy) => {
+          mapItems(copy, copyOf, copy);
+          copyFields(value, copy, extraKeys(value, shape), copyOf);
+        });
       case "map":
         return this.later(new Map(), (copy) =>
           (value as Map<unknown, unknown>).forEach((item, key) => copy.set(copyOf(key), copyOf(item))),
@@ -176,6 +184,12 @@ class Packer {
         return this.later(new Set(), (copy) =>
           (value as Set<unknown>).forEach((item) => copy.add(copyOf(item))),
         );
+      case "regexp": {
+        const { lastIndex } = value as RegExp;
+        return lastIndex === 0 || this.isForFingerprint
+          ? value
+          : { [PART]: "regexp", pattern: value, lastIndex };
+      }
       case "series":
       case "frame":
         return { [PART]: "encoded", bytes: encodeValue(value) };
@@ -255,8 +269,8 @@ class Packer {
 }
 
 function isPlainData(record: object): boolean {
-  if (Object.getPrototypeOf(record) === null || Object.getOwnPropertySymbols(record).length > 0) return false;
-  // Fields that are not enumerable are rare, and looking at each descriptor of a million rows is slow.
+  if (Object.getPrototypeOf(record) === null || extraKeys(record, "record").length > 0) return false;
+  // Looking at each descriptor of a million rows is slow.
   for (const key in record) if (lookupGetter.call(record, key)) return false;
   return !(PART in record);
 }

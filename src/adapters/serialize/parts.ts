@@ -63,6 +63,7 @@ export type Part =
   | ({ readonly [PART]: "reference" } & Reference)
   | { readonly [PART]: "encoded" | "lazy" | "expr"; readonly bytes: Buffer }
   | { readonly [PART]: "prototype"; of: unknown }
+  | { readonly [PART]: "regexp"; readonly pattern: RegExp; readonly lastIndex: number }
   | { readonly [PART]: "url" | "symbol" | "require"; readonly text: string };
 
 /** The variables that lead to a value, innermost first. */

@@ -21,6 +21,7 @@ import {
   type Tokens,
   type TopLevel,
 } from "./parts.js";
+import { extraKeys, sparseIndices } from "../../values/fields.js";
 import { follow } from "./references.js";
 
 type Fields = Record<string, unknown>;
@@ -106,7 +107,10 @@ class Unpacker {
           open.push([entry[side], (value) => ((entry[side] = value), --missing || refill())]);
     } else if (!ArrayBuffer.isView(container)) {
       const fields = container as Fields;
-      for (const key of Array.isArray(container) ? container.keys() : Object.keys(container))
+      const keys = Array.isArray(container)
+        ? [...(sparseIndices(container) ?? container.keys()), ...(extraKeys(container, "array") as string[])]
+        : Object.keys(container);
+      for (const key of keys)
         if (isObject(fields[key])) open.push([fields[key], (value) => (fields[key] = value)]);
     }
   }
@@ -121,6 +125,8 @@ class Unpacker {
         return put(polars().LazyDataFrame.deserialize(part.bytes, "bincode"));
       case "expr":
         return put(polars().Expr.deserialize(part.bytes, "bincode"));
+      case "regexp":
+        return put(Object.assign(new RegExp(part.pattern), { lastIndex: part.lastIndex }));
       case "url":
         return put(new URL(part.text));
       case "symbol":

@@ -3,6 +3,8 @@
 // The header has the value's length and SHA-256, so that a damaged value is always detected.
 import * as fs from "node:fs";
 import { join, resolve } from "node:path";
+import { removeDraft, replaceFile, writingDraft } from "../../base/drafts.js";
+import { isInside } from "../../base/paths.js";
 import { messageOf } from "../../base/errors.js";
 import { sha256, uniqueName } from "../../base/hash.js";
 import { decodeValue, encodeValue, UnencodableValue } from "../../values/codec.js";
@@ -35,6 +37,13 @@ export interface Stored extends StoredFacts {
   load(): unknown;
 }
 
+/** The same code reads other files from another folder, so what was made from files is kept for each folder. */
+const localKey = (key: string) => `${key}\nin ${process.cwd()}`;
+
+/** As the result of `path.resolve` does. V8 writes a string in one of these two encodings. */
+const namesWorkingFolder = (body: Buffer) =>
+  body.includes(process.cwd(), 0, "latin1") || body.includes(Buffer.from(process.cwd(), "utf16le"));
+
 /** Values in a folder that several processes may share. A fault of the disk is a miss and a note, never an error. */
 export class DiskCache {
   readonly directory: string;
@@ -52,7 +61,15 @@ export class DiskCache {
   }
 
   find(key: string): Stored | undefined {
-    const name = sha256(key);
+    const local = this.findByName(sha256(localKey(key)));
+    if (local) return local;
+    const stored = this.findByName(sha256(key));
+    // Release 0.1.0 did not store the folder. Its entries are taken unless they look like another folder's.
+    const isOurs = (path: string) => isInside(process.cwd(), path);
+    return stored?.files.every(([path]) => isOurs(path)) || isOurs(this.directory) ? stored : undefined;
+  }
+
+  private findByName(name: string): Stored | undefined {
     if (this.unreadable.has(name) || !fs.existsSync(this.pathOf(name))) return undefined;
     const header = this.read(name, (found) => found);
     if (!header) return undefined;
@@ -68,10 +85,11 @@ export class DiskCache {
 
   /** False if the value is of a kind that cannot be stored, or the disk refuses it. */
   write(key: string, facts: StoredFacts, value: unknown): boolean {
-    const name = sha256(key);
-    const draft = `${this.pathOf(name)}.${uniqueName()}.tmp`;
     try {
       const body = encodeValue(value);
+      const isLocal = facts.files.length > 0 || namesWorkingFolder(body);
+      const name = sha256(isLocal ? localKey(key) : key);
+      const draft = `${this.pathOf(name)}.${uniqueName()}.tmp`;
       const fields: Header = {
         ...facts,
         name,
@@ -82,14 +100,16 @@ export class DiskCache {
       const header = Buffer.from(JSON.stringify(fields));
       const preamble = `cellflow-cache ${FORMAT} ${String(header.length).padStart(10, "0")} ${sha256(header)}\n`;
       this.prepare();
-      fs.writeFileSync(draft, Buffer.concat([Buffer.from(preamble), header]));
-      fs.appendFileSync(draft, body);
-      fs.renameSync(draft, this.pathOf(name));
+      writingDraft(draft, () => {
+        fs.writeFileSync(draft, Buffer.concat([Buffer.from(preamble), header]));
+        fs.appendFileSync(draft, body);
+        replaceFile(draft, this.pathOf(name));
+      });
+      if (!isLocal) fs.rmSync(this.pathOf(sha256(localKey(key))), { force: true });
       this.unreadable.delete(name);
       return true;
     } catch (error) {
       if (error instanceof UnencodableValue) return false;
-      this.remove(draft);
       this.note(`Could not write to the cache in ${this.directory}: ${messageOf(error)}`);
       return false;
     }
@@ -129,7 +149,7 @@ export class DiskCache {
     this.hasPrepared = true;
     for (const draft of this.files().filter((path) => path.endsWith(".tmp"))) {
       const modifiedAt = fs.statSync(draft, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
-      if (Date.now() - modifiedAt > ABANDONED_AFTER_MS) this.remove(draft);
+      if (Date.now() - modifiedAt > ABANDONED_AFTER_MS) removeDraft(draft);
     }
   }
 
@@ -163,14 +183,6 @@ export class DiskCache {
       return undefined;
     } finally {
       if (file !== undefined) fs.closeSync(file);
-    }
-  }
-
-  private remove(path: string): void {
-    try {
-      fs.rmSync(path, { force: true });
-    } catch {
-      // A draft is never read, so one that stays behind only takes room.
     }
   }
 }

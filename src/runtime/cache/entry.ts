@@ -19,6 +19,8 @@ export interface EntryFacts {
   /** A hash of the value if that is cheap, and otherwise a name for this one computation of it. */
   readonly version: string;
   readonly files: FileReads;
+  /** If it read files: the working folder, on which their paths may have depended. */
+  readonly directory?: string;
   /** The classes that its code reached, if the value may hold their instances. */
   readonly classes?: readonly object[];
   readonly milliseconds: number;

@@ -16,6 +16,7 @@ export function explainRun({ node, record, recipe, fingerprint }: Lookup): strin
   if (changed.length > 0) return `${[...new Set(changed.map(({ name }) => name))].join(", ")} changed`;
   const file = changedFile(last.files);
   if (file !== undefined) return `the file ${relative(process.cwd(), file)} changed`;
+  if ((last.directory ?? process.cwd()) !== process.cwd()) return "the working folder changed";
   const former = last.classes?.find((each) => !fingerprint.classes.includes(each)) as
     { name: string } | undefined;
   return former ? `the class ${former.name} was defined again` : "its value was no longer held";

@@ -6,6 +6,8 @@ import type { Graph } from "../../graph/graph.js";
 import type { DiskCache } from "./disk-cache.js";
 import { Entry } from "./entry.js";
 import { Fingerprints } from "../../values/fingerprints.js";
+import { HeapGrowth } from "./heap-growth.js";
+import { estimateSize } from "./size.js";
 import type { NodeRecord } from "./lookup.js";
 import { VerifiedNodes } from "./verified.js";
 
@@ -38,6 +40,7 @@ export class Memory {
   hasReleased = false;
   private limit: number;
   private readonly records = new Map<string, NodeRecord>();
+  private readonly growth = new HeapGrowth();
   private held = 0;
   private releasedSinceCollection = 0;
   private clock = 0;
@@ -100,9 +103,11 @@ export class Memory {
   }
 
   /** Adds an entry's size to the total, which may evict other entries or this one. */
-  charge(entry: Entry, bytes: number): void {
-    entry.bytes = bytes;
-    this.held += bytes;
+  charge(entry: Entry, value: unknown): void {
+    const { bytes, isPartial } = estimateSize(value);
+    // Some of the growth may be another's, so it is never enough by itself to evict this entry.
+    entry.bytes = Math.max(bytes, isPartial ? Math.min(this.growth.take(), this.limit / 2) : 0);
+    this.held += entry.bytes;
     this.keepToBudget();
   }
 

@@ -4,13 +4,13 @@ import type { FlowNode } from "../../graph/node.js";
 import { uniqueName } from "../../base/hash.js";
 import { Entry, LostValue, type EntryFacts } from "./entry.js";
 import { explainRun } from "./explain.js";
-import { changedFile, recordFileReads, type FileReads } from "../../tracking/file-reads.js";
+import { changedFile, noteReusedReads, recordFileReads, type FileReads } from "../../tracking/file-reads.js";
 import type { Lookup, VersionedValue } from "./lookup.js";
 import { isolate } from "../../values/isolate.js";
 import type { CacheRequest, Memory } from "./memory.js";
 import type { VerifiedNodes } from "./verified.js";
 import { isObject } from "../../values/shape.js";
-import { estimateBytes } from "./size.js";
+import { ModuleState } from "./module-state.js";
 import { holdsCode, isUsedUpByReading, remoteValuesIn, versionOf } from "./traits.js";
 
 /** One run of one node. */
@@ -31,6 +31,7 @@ export class RunCache {
   private readonly givenVersions = new Map<VersionedValue, string>();
   private readonly watches = new Set<() => void>();
   private readonly planned = new Map<string, Entry>();
+  private readonly moduleState = new ModuleState();
   private readonly round: number | undefined;
 
   constructor(
@@ -86,6 +87,7 @@ export class RunCache {
       return spare && this.holds(spare, lookup) ? spare : undefined;
     }
     const { record, key } = lookup;
+    noteReusedReads(entry.facts.files, this.memory);
     if (record.entries.get(key) === entry) this.memory.use(record, entry, this.request.isWhatIf);
     else this.memory.keep(record, key, entry, this.request.isWhatIf);
     if (this.memory.disk && !entry.isOnDisk) this.writeToDisk(lookup, entry);
@@ -105,13 +107,20 @@ export class RunCache {
     return entry;
   }
 
+  /** Set while another node has variables that this one needs to itself. Look the node up anew after it. */
+  waitFor(lookup: Lookup): Promise<void> | undefined {
+    return this.moduleState.conflictOf(lookup);
+  }
+
   attempt(lookup: Lookup): Attempt {
     const { node, record, key, recipe, fingerprint } = lookup;
     const cause = explainRun(lookup);
     const files: FileReads = new Map();
-    const stopRecording = recordFileReads(files, { andWrites: true });
+    const stopRecording = recordFileReads(files, { andWrites: true, owner: this.memory });
+    const restoreState = fingerprint.state.length > 0 ? this.moduleState.lend(lookup) : undefined;
     const end = () => {
       stopRecording();
+      restoreState?.();
       this.watches.delete(end);
       this.memory.fingerprints.ignoreOwnWrites(fingerprint);
     };
@@ -120,12 +129,14 @@ export class RunCache {
       lookup,
       files,
       succeed: (result, milliseconds) => {
-        end();
+        // The result may be one of the variables that `end` restores.
         const value = isolate(result);
+        end();
         const facts = {
           identity: node.identity,
           recipe,
           files,
+          directory: directoryFor(files.size),
           milliseconds,
           cause,
           version: versionOf(value, record.released !== undefined),
@@ -136,7 +147,7 @@ export class RunCache {
         if (record.forgotten) record.forgotten.reason = undefined;
         if (isUsedUpByReading(value)) return (this.memory.discard(record, key), entry);
         this.memory.keep(record, key, entry, this.request.isWhatIf);
-        this.memory.charge(entry, estimateBytes(value));
+        this.memory.charge(entry, value);
         this.writeToDisk(lookup, entry);
         return entry;
       },
@@ -163,6 +174,7 @@ export class RunCache {
 
   private holds({ facts, loadedValue }: Entry, { fingerprint }: Lookup): boolean {
     if (facts.classes?.some((each) => !fingerprint.classes.includes(each))) return false;
+    if (facts.directory !== undefined && facts.directory !== process.cwd()) return false;
     if (facts.files.size > 0 && changedFile(facts.files) !== undefined) return false;
     return (
       !isObject(loadedValue) ||
@@ -183,11 +195,12 @@ export class RunCache {
       milliseconds,
       cause,
       files: new Map(stored.files),
+      directory: directoryFor(stored.files.length),
     };
     const load = () => {
       try {
         const value = stored.load();
-        if (record.entries.get(key) === entry) this.memory.charge(entry, estimateBytes(value));
+        if (record.entries.get(key) === entry) this.memory.charge(entry, value);
         return value;
       } catch (error) {
         if (error instanceof LostValue) this.memory.discard(record, key);
@@ -204,10 +217,13 @@ export class RunCache {
     if (!this.memory.disk || (node.cache ?? "default") !== "default") return;
     // An opaque object is fingerprinted by identity, so its key would be meaningless in another process.
     if (fingerprint.unseen.length > 0) return this.memory.disk.noteSkipped(node.partOf ?? node.name);
+    // The key does not tell what earlier nodes left in the variable.
+    if (fingerprint.restsOnNodeWrites) return;
     const { version, milliseconds, files } = entry.facts;
     this.memory.disk.write(fullKey(lookup), { version, milliseconds, files: [...files] }, entry.value);
     entry.isOnDisk = true;
   }
 }
 
+const directoryFor = (fileCount: number) => (fileCount > 0 ? process.cwd() : undefined);
 const fullKey = ({ node, key }: Lookup) => `${node.identity}\n${key}`;

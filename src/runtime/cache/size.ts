@@ -1,5 +1,6 @@
 import type { DataFrame } from "nodejs-polars";
 import { RemoteValue } from "../adapter.js";
+import { extraKeys, fieldOf, sparseIndices } from "../../values/fields.js";
 import { frameBytes } from "../../values/frame-digest.js";
 import { isObject, shapeOf } from "../../values/shape.js";
 
@@ -11,15 +12,21 @@ const OBJECT_OVERHEAD = 32;
 const POLARS_OVERHEAD = 16_000;
 
 /** Roughly how much memory a value holds. Long collections are judged by a sample. */
-export function estimateBytes(value: unknown): number {
+export const estimateBytes = (value: unknown): number => estimateSize(value).bytes;
+
+/** `isPartial` if it holds a function or an opaque object, behind which there may be any amount. */
+export function estimateSize(value: unknown): { bytes: number; isPartial: boolean } {
+  let isPartial = false;
   const seen = new Set<object>();
   const queue: [part: unknown, weight: number][] = [[value, 1]];
   let bytes = 0;
   for (const [part, weight] of queue) {
     bytes += weight * (typeof part === "string" ? OBJECT_OVERHEAD + part.length : WORD);
+    isPartial ||= typeof part === "function";
     if (!isObject(part) || seen.has(part)) continue;
     seen.add(part);
     const shape = shapeOf(part);
+    isPartial ||= shape === "opaque" && !(part instanceof RemoteValue);
     if (part instanceof RemoteValue) bytes += weight * part.bytes;
     else if (shape === "frame" || shape === "series")
       bytes += weight * (POLARS_OVERHEAD + frameBytes(part as DataFrame));
@@ -32,16 +39,18 @@ export function estimateBytes(value: unknown): number {
         bytes += weight * items.length * WORD;
         continue;
       }
+      for (const key of extraKeys(part, shape)) queue.push([fieldOf(part, key), weight]);
       const stride = Math.ceil(items.length / SAMPLE);
       for (let index = 0; index < items.length; index += stride) {
         queue.push([items[index], weight * Math.min(stride, items.length - index)]);
       }
     }
   }
-  return bytes;
+  return { bytes, isPartial };
 }
 
 function partsOf(container: object): readonly unknown[] {
-  if (Array.isArray(container)) return container;
+  if (Array.isArray(container))
+    return sparseIndices(container)?.map((index): unknown => container[index]) ?? container;
   return container instanceof Map || container instanceof Set ? [...container] : Object.values(container);
 }

@@ -3,6 +3,7 @@ import { RemoteValue } from "../adapter.js";
 import { uniqueName } from "../../base/hash.js";
 import { isDataFrame, isSeries } from "../../polars/kinds.js";
 import { digest } from "../../values/digest.js";
+import { sparseIndices } from "../../values/fields.js";
 import { wholeDigest } from "../../values/frame-digest.js";
 import { copyDeep } from "../../values/isolate.js";
 import { isObject } from "../../values/shape.js";
@@ -51,7 +52,7 @@ export function remoteValuesIn(value: unknown): RemoteValue[] {
   if (value instanceof RemoteValue) return [value];
   let first = value;
   for (let depth = 0; depth < 8 && Array.isArray(first); depth++)
-    first = first.find((item) => item?.length !== 0);
+    first = sparseIndices(first) ? undefined : first.find((item) => item?.length !== 0);
   return first instanceof RemoteValue
     ? (value as unknown[]).flat(8).filter((item) => item instanceof RemoteValue)
     : [];

@@ -121,6 +121,8 @@ export class VerifiedNodes {
     }
     for (const [path, stamp] of entry.facts.files)
       add(`file ${path}`, stamp, () => fileStamp(path) === stamp);
+    const { directory } = entry.facts;
+    if (directory !== undefined) add("directory", directory, () => process.cwd() === directory);
     return assumptions;
   }
 

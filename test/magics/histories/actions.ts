@@ -16,6 +16,10 @@ export const TERMS = {
   atTopLevel: () => "DOUBLE_RATE",
   input: () => "n",
   parameter: () => "rate",
+  reversing: () => "PAIR.reverse()[0]",
+  throughAlias: () => "_grow(PAIR)",
+  counting: () => "++calls",
+  lazy: () => "(memo ??= rate)",
   throws: () => "_fail()",
 };
 
@@ -138,6 +142,8 @@ export function moduleCell(spec) {
   return [
     `%%module ${spec.module}${spec.input === undefined ? "" : ` -i n=${spec.input}`}${comment}`,
     `const K = ${spec.constant};`,
+    "const PAIR = [K, 7]; let calls = 0, memo;",
+    "function _grow(list: number[]): number { return list.push(0); }",
     uses("atTopLevel") && "const DOUBLE_RATE = rate * 2;",
     "function _inner(): number { return K + rate; }",
     "const _outer = (): number => _inner() + 1;",

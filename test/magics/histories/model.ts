@@ -156,6 +156,10 @@ export class Model {
       shared: [1 + rate * factor, [rate, factor]],
       atTopLevel: [rate * 2, rate],
       input: [input],
+      reversing: [7, constant],
+      throughAlias: [3, constant],
+      counting: [1],
+      lazy: [rate, rate],
       throws: [],
     }[term];
   }
