@@ -1,6 +1,8 @@
-import { chmodSync, existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync } from "node:fs";
+import { chmodSync, existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { CellflowError, messageOf } from "../base/errors.js";
+import { removeDraft, replaceFile, writingDraft } from "../base/drafts.js";
+import { makeFolder } from "../base/paths.js";
 import { uniqueName } from "../base/hash.js";
 import { absolutePath, type FilePath } from "./file.js";
 
@@ -13,13 +15,13 @@ export async function writeAtomically(path: FilePath, write: (draft: string) => 
   try {
     const existing = statSync(target, { throwIfNoEntry: false });
     if (existing && !existing.isFile()) throw new Error("it is not a file. Give a file's path");
-    mkdirSync(dirname(target), { recursive: true });
-    await write(draft);
+    makeFolder(dirname(target));
+    await writingDraft(draft, () => write(draft));
     if (existing) chmodSync(draft, existing.mode);
-    renameSync(draft, target);
+    replaceFile(draft, target);
     return absolute;
   } catch (error) {
-    if (existsSync(draft)) rmSync(draft);
+    removeDraft(draft);
     throw new CellflowError(`Cannot write ${String(path)}: ${messageOf(error)}`, { cause: error });
   }
 }

@@ -1,9 +1,11 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
 import type { DataFrame, LazyDataFrame } from "nodejs-polars";
 import { messageOf } from "../base/errors.js";
 import { polars } from "../polars/load.js";
 import type { InputFile } from "./file.js";
 import type { ReadOptions } from "./options.js";
+import { uncountedRows } from "./parquet-footer.js";
 
 const PATH = "cellflow:path";
 const NO_VALUE = "__HIVE_DEFAULT_PARTITION__";
@@ -16,7 +18,7 @@ export async function readParquet(
   const glob = !existsSync(file.path) && /[*?]/.test(file.path);
   const isFolder = statSync(file.path, { throwIfNoEntry: false })?.isDirectory() ?? false;
   if (!glob && !isFolder) file.requireFile();
-  return orExplain<DataFrame | LazyDataFrame>(file, "Parquet", () => {
+  const data = await orExplain<DataFrame | LazyDataFrame>(file, "Parquet", () => {
     const codes = isFolder ? keysWithCodes(file.path) : [];
     const options = {
       glob,
@@ -26,6 +28,22 @@ export async function readParquet(
     const scan = withKeysAsText(polars().scanParquet(file.path, options), codes);
     return lazy ? opened(scan) : scan.collect();
   });
+  const paths = glob ? [] : isFolder ? parquetFilesIn(file.path) : [file.path];
+  // Of one file that has been read whole, the frame tells whether its footer counts any rows.
+  for (const path of lazy || isFolder || (data as DataFrame).height === 0 ? paths : []) {
+    const rows = await uncountedRows(path);
+    if (rows > 0) {
+      throw file.error(
+        `the footer${isFolder ? ` of ${path}` : ""} counts 0 rows, but its row groups hold ${rows}, which polars would leave out. Write it anew with another tool, such as pyarrow.`,
+      );
+    }
+  }
+  return data;
+}
+
+function parquetFilesIn(folder: string): string[] {
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" });
+  return names.filter((name) => name.endsWith(".parquet")).map((name) => join(folder, name));
 }
 
 /** The keys of folders such as `zip=01234`, which polars would take for numbers. */
@@ -87,6 +105,8 @@ async function orExplain<Data>(
         error,
       );
     }
+    if (/not (yet )?(supported|implemented)|unsupported|feature .* (active|enabled)/i.test(reason))
+      throw file.error(`it uses an encoding or a type that is not supported (${reason}).`, error);
     if (/^called `\w+::unwrap|Panic/.test(reason))
       throw file.error(
         `polars failed on it. It has a type that is not supported, or is damaged (${reason}).`,

@@ -3,6 +3,7 @@ import { readFile } from "node:fs/promises";
 import { gunzipSync } from "node:zlib";
 import { messageOf } from "../base/errors.js";
 import { quoted, type InputFile } from "./file.js";
+import { misreadWord } from "./western.js";
 
 const BYTE_ORDER_MARKS = [
   ["fffe0000", "utf-32le"],
@@ -95,6 +96,13 @@ async function decodeWestern(file: InputFile, bytes: Buffer): Promise<Buffer> {
     throw file.error(
       `line ${line} is neither UTF-8 nor Western European text. Name its encoding, ` +
         'such as { encoding: "windows-1251" }, "shift_jis" or "gbk".',
+    );
+  }
+  const misread = misreadWord(text, firstStray);
+  if (misread !== undefined) {
+    throw file.error(
+      `it is not UTF-8, and as Windows-1252 it has words like ${quoted(misread)}. Name its encoding, ` +
+        'such as { encoding: "windows-1250" } for Central European text, or "windows-1252" if that word is right.',
     );
   }
   const word = /[\w\x80-\xff]*$/.exec(raw.slice(Math.max(0, firstStray - 20), firstStray))![0];

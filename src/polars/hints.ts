@@ -14,6 +14,10 @@ const HINTS: readonly Hint[] = [
     /type \S+ is incompatible with expected type/,
     'Cast the columns to one type first, or use pl.concat(frames, { how: "verticalRelaxed" }).',
   ],
+  [
+    /parquet: File out of specification/,
+    "If the file was written anew since this LazyFrame was made, scan it again. Otherwise it is damaged.",
+  ],
   [/argument in operation '.*' is not sorted|input data is not sorted/, "Use frame.sort(column) first."],
   [
     /unable to find column "cellflow:mapElements/,

@@ -1,8 +1,10 @@
 import { resolve } from "node:path";
-import { fileStamp, noteFileRead, noteFileWrite } from "../tracking/file-reads.js";
+import { getOrInsert } from "../base/collections.js";
+import { changedFile, fileStamp, noteFileRead, noteFileWrite } from "../tracking/file-reads.js";
 
 const READER = /^(read|scan)(CSV|JSON|Json|IPC|IPCStream|Parquet|Avro)$/;
-const scanned = new Set<string>();
+/** Each path with its stamp at its first scan. */
+const scanned = new Map<string, string>();
 
 /** Makes polars' readers report their paths, so that a value goes stale with the file that it came from. */
 export function watchReaders(exports: Record<string, unknown>): void {
@@ -15,7 +17,7 @@ export function watchReaders(exports: Record<string, unknown>): void {
         .filter((path) => typeof path === "string" && !path.includes("\n")) as string[];
       for (const path of paths) {
         noteFileRead(path);
-        if (name.startsWith("scan")) scanned.add(resolve(path));
+        if (name.startsWith("scan")) getOrInsert(scanned, resolve(path), () => fileStamp(resolve(path)));
       }
       return reader(source, ...rest);
     };
@@ -38,5 +40,7 @@ export function watchWriters(methods: Record<string, Method>): void {
 
 /** A LazyFrame does not tell which files it scans, so one held in a variable depends on all that were scanned. */
 export function scannedFileStamps(): string {
-  return [...scanned].map(fileStamp).join();
+  return [...scanned.keys()].map(fileStamp).join();
 }
+
+export const hasScannedFileChanged = (): boolean => changedFile(scanned) !== undefined;

@@ -29,6 +29,16 @@ describe("a large file reads as a small one does, eagerly and lazily", () => {
     ["a code after a space and a tab", "1, \t007,a,1,2024-03-14,true\n"],
     ["a quoted code after a tab", '"\t007",1,a,1,2024-03-14,true\n'],
     ["text after a tab", "1,1,\ta,1,2024-03-14,true\n"],
+    ["a code after a vertical tab", "\v007,1,a,1,2024-03-14,true\n"],
+    ["text after a form feed", "1,1,\fa,1,2024-03-14,true\n"],
+    ["a lone carriage return", "1,1,\ra,1\n"],
+    ["a lone carriage return before a number", "\r7,1,a,1,2024-03-14,true\n"],
+    ["a number after a no-break space", "\xc2\xa07,1,a,1,2024-03-14,true\n"],
+    ["text after a no-break space", "1,1,\xc2\xa0a,1,2024-03-14,true\n"],
+    ["text after an ideographic space", "1,1,\xe3\x80\x80a,1,2024-03-14,true\n"],
+    ["a number before a no-break space", "7\xc2\xa0,1,a,1,2024-03-14,true\n"],
+    ["a number that overflows", "1,1e999,a,1,2024-03-14,true\n"],
+    ["infinity", "1,inf,a,1,2024-03-14,true\n"],
     ["a phone number", "+4930123456,1,a,1,2024-03-14,true\n"],
     ["a huge integer", "99999999999999999999,1,a,1,2024-03-14,true\n"],
     ["missing values", "NA,n/a,NA,,-,NULL\n"],
@@ -118,7 +128,11 @@ describe("a file that is surveyed on another thread", () => {
     const output = execFileSync(process.execPath, ["--input-type=module", "-e", program, huge()], {
       timeout: 60_000,
     });
-    expect(JSON.parse(String(output))).toEqual([["007", "padded"], null, { doubtful: 1, mayBeUntidy: true }]);
+    expect(JSON.parse(String(output))).toEqual([
+      ["007", "padded"],
+      null,
+      { doubtful: 1, mayBeUntidy: true, hasStrayControls: false },
+    ]);
   });
 
   it("reads the same where the thread's script is missing, as it is beside the source", async () => {
@@ -244,3 +258,20 @@ it.each([
   await read.csv(file(`${HEADER}${ROW}${body}1,1234567890123456789,a,01,2024-03-14,true\n`), { lazy });
   expect(warnings).toEqual([expect.stringMatching(/Column "x" .* are rounded/)]);
 });
+
+it.each([
+  ["as it lies", {}],
+  ["lazily", { lazy: true }],
+  ["decoded", { encoding: "utf8" }],
+])(
+  "short rows of a large file that is read %s get a note, and empty last fields do not",
+  async (_, options) => {
+    const whole = '1,1,"a,\nb",1,2024-03-14,\n\n';
+    await read.csv(file(HEADER + BODY + whole + ROW), options);
+    expect(warnings).toEqual([]);
+    await read.csv(file(`${HEADER}${BODY}${whole}1,2,\n${ROW}3\n${ROW}`), options);
+    expect(warnings).toEqual([
+      expect.stringContaining(`Filled 2 rows with null for lack of fields, from line ${ROWS + 5} on.`),
+    ]);
+  },
+);

@@ -6,16 +6,20 @@ import { typeGiven, type Typing } from "../columns/cells.js";
 import { fromIsoType, isoType } from "../columns/iso.js";
 import { parseNumber, PLAIN_DECIMAL, PLAIN_INTEGER, POINT_OR_THOUSANDS } from "../columns/numbers.js";
 import { countMatches, isText, parseBoolean } from "../columns/type-columns.js";
-import { counted, quoted, type InputFile } from "../file.js";
+import { quoted, type InputFile } from "../file.js";
 import { codeDoubts, FRACTION_OR_ZONE, holdAll, YEAR_NOT_FIRST } from "./doubts.js";
 import type { Layout } from "./layout.js";
 import { allRecords, isBlank, type CsvRecord } from "./records.js";
 import { looksLikeFootnote, type Fields } from "./rows.js";
+import { noteShortRows } from "./short-rows.js";
 import { surveyInThread } from "./survey-client.js";
 import { surveyFile } from "./survey.js";
 
 /** A smaller file is surveyed in less time than a thread takes to start. */
 const THREAD_BYTES = 2 ** 23;
+
+/** What JavaScript counts as white space, apart from the space, the tab and line ends. */
+const RARE_SPACES = "\v\f\u00a0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000\ufeff";
 
 /** Whether polars splits a file that begins with `head` as the careful parser does. */
 export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout): boolean {
@@ -23,16 +27,20 @@ export function suitsPolars(head: Buffer, { separator, quote, offset }: Layout):
   return !/\r[^\n]/.test(text) && !(quote && text.includes(`${separator} ${quote}`));
 }
 
-/** A cell whose padding only the careful parser drops: a tab, or spaces that made polars take a quote for text. */
+/** A cell whose padding only the careful parser drops: a tab or a rarer space, or spaces that made polars take a quote for text. */
 export function misreadPadding({ quote, trim }: Layout): RegExp | undefined {
   const paddedQuote = quote && `|^ +\\x${Buffer.from(quote).toString("hex", 0, 1)}`;
-  return trim ? new RegExp(`^ *\\t${paddedQuote}`) : undefined;
+  return trim ? new RegExp(`^ *[\\t${RARE_SPACES}]${paddedQuote}`) : undefined;
 }
 
 function holdMisreadPadding(columns: readonly Series[], layout: Layout): boolean {
   const pattern = misreadPadding(layout);
   return !!pattern && columns.some((column) => isText(column) && countMatches(column, pattern) > 0);
 }
+
+/** polars reads 1e999 as infinity. The sum is the quickest way to find one. */
+const hasInfinity = (column: Series) =>
+  column.dtype.variant === "Float64" && !Number.isFinite(column.sum() ?? 0);
 
 const nameAt = ({ header }: Layout, field: number) => header[field] || `column_${field + 1}`;
 const isDated = ({ variant }: DataType) => variant === "Date" || variant === "Datetime";
@@ -130,13 +138,22 @@ export async function directFields(typing: Typing<InputFile>, layout: Layout): P
   if (!columns?.every((column) => column !== undefined)) return undefined;
   const survey = (await inThread) ?? surveyFile(path, layout, doubts);
   const sampleOf = (column: Series) => firstCells(layout, columns.indexOf(column));
+  if (survey.hasStrayControls || columns.some(hasInfinity)) return undefined;
   if (!holdAll(columns.filter(isText), doubts, survey.doubtful, sampleOf)) return undefined;
   if (survey.mayBeUntidy && holdMisreadPadding(columns, layout)) return undefined;
-  return { columns, isTidy: !survey.mayBeUntidy };
+  return { columns, isTidy: !survey.mayBeUntidy, source: path };
+}
+
+/** It ends a row for the careful parser only. */
+function hasLoneReturn(bytes: Buffer, start: number): boolean {
+  for (let at = bytes.indexOf(0x0d, start); at >= 0; at = bytes.indexOf(0x0d, at + 1))
+    if (bytes[at + 1] !== 0x0a) return true;
+  return false;
 }
 
 /** From decoded text, every field as text. */
 export function textColumns(bytes: Buffer, layout: Layout): Series[] | undefined {
+  if (hasLoneReturn(bytes, layout.offset)) return undefined;
   const types = layout.header.map(() => polars().Utf8);
   const columns = polarsColumns(bytes.subarray(layout.offset), polarsOptions(layout, types));
   return columns && !holdMisreadPadding(columns, layout) ? columns : undefined;
@@ -169,11 +186,10 @@ export function carefulColumns(
   }
   const named = layout.header.findLastIndex(Boolean) + 1;
   const short = body.filter(({ cells }) => cells.length < named);
-  if (short[0]) {
-    file.note(
-      `Filled ${counted(short.length, "row")} with null for lack of fields, from line ${short[0].line} on.`,
-    );
-  }
+  noteShortRows(
+    file,
+    short.map(({ line }) => line),
+  );
   // A footnote is one text, whatever separators it holds.
   for (const { cells } of content.slice(body.length)) {
     cells.splice(0, Infinity, cells.filter(Boolean).join(layout.separator));

@@ -10,6 +10,7 @@ import { carefulColumns, directFields, suitsPolars, textColumns } from "./cells.
 import { columnNames, findLayout, type Layout } from "./layout.js";
 import { dataRows, type Fields } from "./rows.js";
 import { scanCsv } from "./scan-csv.js";
+import { findShortRows, noteShortRows } from "./short-rows.js";
 
 /** A file up to this size goes to the careful parser at once. Of a larger one, this much shows the layout. */
 export const HEAD_BYTES = 2 ** 18;
@@ -30,7 +31,11 @@ export async function readCsv(file: InputFile, options: CsvOptions): Promise<Dat
   const typing = { file, options, separator: layout.separator };
   const quick =
     bytes.length > HEAD_BYTES && suitsPolars(bytes, layout) ? textColumns(bytes, layout) : undefined;
-  return finish(typing, layout, { columns: quick ?? carefulColumns(typing, bytes, layout) });
+  return finish(
+    typing,
+    layout,
+    quick ? { columns: quick, source: bytes } : { columns: carefulColumns(typing, bytes, layout) },
+  );
 }
 
 /** The layout, if polars can read the file as it lies on disk. */
@@ -47,12 +52,17 @@ function directLayout(file: InputFile, options: CsvOptions): Layout | undefined 
   return { ...layout, offset: layout.offset + mark };
 }
 
-function finish(typing: Typing<InputFile>, { header }: Layout, fields: Fields): DataFrame | LazyDataFrame {
+function finish(typing: Typing<InputFile>, layout: Layout, fields: Fields): DataFrame | LazyDataFrame {
+  const { header } = layout;
   const pl = polars();
   const names = columnNames(typing.file, header);
   const hasNames = header.some(Boolean);
+  const rows = dataRows(typing, fields);
+  const last = rows[header.findLastIndex(Boolean)];
+  if (fields.source && last?.nullCount())
+    noteShortRows(typing.file, findShortRows(fields.source, layout, fields.columns[0]!.length, last.length));
   // A separator at the end of each line makes a column without a name or a value.
-  const columns = dataRows(typing, fields).filter((column, index) => {
+  const columns = rows.filter((column, index) => {
     // In place, since polars takes most of a millisecond to make a Series.
     column.rename(names[index]!, true);
     return !hasNames || header[index] || column.nullCount() < column.length;

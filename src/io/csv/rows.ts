@@ -16,6 +16,8 @@ const FOOTNOTE =
 export interface Fields {
   readonly columns: readonly Series[];
   readonly isTidy?: boolean;
+  /** The path or the text, if polars split it. */
+  readonly source?: string | Buffer;
 }
 
 export const looksLikeFootnote = (cell: unknown) => typeof cell === "string" && FOOTNOTE.test(cell);

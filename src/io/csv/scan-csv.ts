@@ -10,6 +10,7 @@ import { fieldName, misreadPadding, plainTypes, scanFields } from "./cells.js";
 import { codeDoubts, patternOf } from "./doubts.js";
 import { columnNames, type Layout } from "./layout.js";
 import { dataRows, isFilledRow, tidyText } from "./rows.js";
+import { findShortRows, noteShortRows } from "./short-rows.js";
 import { surveyFile } from "./survey.js";
 
 const TAIL_ROWS = 40;
@@ -32,7 +33,7 @@ export async function scanCsv(typing: Typing<InputFile>, layout: Layout): Promis
       const isFloat = types[index]?.variant === "Float64";
       return {
         value: pl.col(field),
-        misfits: isFloat ? size.gt(ROUNDED[0]).and(size.lt(ROUNDED[1])) : undefined,
+        misfits: isFloat ? size.gt(ROUNDED[0]).and(size.lt(ROUNDED[1])).or(size.isInfinite()) : undefined,
       };
     }
     const sample = layout.sample.map(({ cells }) => cells[index]?.trim() ?? "").filter(Boolean);
@@ -51,13 +52,17 @@ export async function scanCsv(typing: Typing<InputFile>, layout: Layout): Promis
     total([...misread, ...plans.flatMap((plan) => plan?.misfits ?? [])]).alias("misfits"),
     // Makes polars parse every field.
     total(fields.map((field) => pl.col(field).isNull())).alias("nulls"),
+    total([pl.col(fields.at(-1)!).isNull()]).alias("gaps"),
+    pl.len().cast(pl.Float64).alias("height"),
   );
   try {
-    const [codes, misfits] = (await proof.collect({ streaming: true })).row(0) as number[];
-    if (misfits !== 0 || codes !== surveyFile(file.path, layout, doubts).doubtful) return undefined;
+    const [codes, misfits, , gaps, height] = (await proof.collect({ streaming: true })).row(0) as number[];
+    const survey = surveyFile(file.path, layout, doubts);
+    if (misfits !== 0 || codes !== survey.doubtful || survey.hasStrayControls) return undefined;
     const tail = await scan.tail(TAIL_ROWS).collect({ streaming: true });
     const filledRows = tail.filter(isFilledRow(fields)).height;
     if (dataRows(typing, { columns: tail.getColumns() })[0]?.length !== filledRows) return undefined;
+    if (gaps) noteShortRows(file, findShortRows(file.path, layout, height!));
   } catch {
     return undefined;
   }

@@ -1,5 +1,6 @@
 // One pass over a file's bytes, made while polars reads it, which spares slower passes over its columns.
 // In CPU time it adds 0.07× to the read. Regular expressions add 0.5×, and reading every field as text 1×.
+import { isAscii } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";
 import type { Doubt } from "./doubts.js";
 import type { Layout } from "./layout.js";
@@ -10,6 +11,8 @@ export interface Survey {
   doubtful: number;
   /** If not, no text is padded or empty. */
   mayBeUntidy: boolean;
+  /** A lone \r, a \v or a \f, which polars and the careful parser treat differently. */
+  hasStrayControls: boolean;
 }
 
 const CHUNK_BYTES = 2 ** 18;
@@ -29,7 +32,11 @@ function surveyorFor(separator: string, quote: string, doubts: readonly Doubt[])
     doubts.filter((doubt) => doubt.opensField === opensField).map(({ test }) => test);
   const doubtful = anyOf(allOf(isOneOf(0, `\n${separator}${quote}`), anyOf(...tests(true))), ...tests(false));
   const opensField = isOneOf(0, `\n${separator}`);
+  // The first two bytes of each wider space are among these. So are those of a few signs, which only costs time.
+  const wideSpaces = "\u00a0\u1680\u2000\u205f\u3000\ufeff";
+  const isWideSpace = allOf(isOneOf(1, wideSpaces), isOneOf(2, wideSpaces));
   const paddedStart = allOf(opensField, isOneOf(1, separator === "\t" ? " " : " \t"));
+  const strayControl = anyOf(isOneOf(0, "\v\f"), allOf(isOneOf(0, "\r"), not(isOneOf(1, "\n"))));
   const paddedEnd = (ends: string) => allOf(isOneOf(0, " "), isOneOf(1, `\r\n${separator}${ends}`));
   const countAmongQuotes = () => {
     const paddedOrEmpty = anyOf(
@@ -44,6 +51,8 @@ function surveyorFor(separator: string, quote: string, doubts: readonly Doubt[])
   return {
     bytes: Buffer.from(memory.buffer),
     countDoubtful: counterOf(doubtful, memory),
+    countStray: counterOf(strayControl, memory),
+    countWideSpaces: counterOf(allOf(opensField, isWideSpace), memory),
     countUntidy: counterOf(anyOf(paddedStart, paddedEnd("")), memory),
     countUntidyAmongQuotes: quote ? countAmongQuotes() : undefined,
   };
@@ -56,10 +65,11 @@ export function surveyFile(
 ): Survey {
   const key = JSON.stringify([separator, quote, doubts.map(({ pattern }) => pattern.source)]);
   if (latest?.key !== key) latest = { key, surveyor: surveyorFor(separator, quote, doubts) };
-  const { bytes, countDoubtful, countUntidy, countUntidyAmongQuotes } = latest.surveyor;
+  const { bytes, countDoubtful, countStray, countWideSpaces, countUntidy, countUntidyAmongQuotes } =
+    latest.surveyor;
   const descriptor = openSync(path, "r");
   try {
-    const survey = { doubtful: 0, mayBeUntidy: false };
+    const survey = { doubtful: 0, mayBeUntidy: false, hasStrayControls: false };
     let quoted = 0;
     bytes.fill(LINE_END, 0, CARRIED_BYTES);
     for (let position = offset - (offset % CHUNK_BYTES); ; position += CHUNK_BYTES) {
@@ -69,6 +79,8 @@ export function surveyFile(
       if (isLast) bytes.fill(LINE_END, CARRIED_BYTES + length);
       const places = isLast ? CHUNK_BYTES + CARRIED_BYTES : CHUNK_BYTES;
       survey.doubtful += countDoubtful(places)[0];
+      survey.hasStrayControls ||= countStray(places)[0] > 0;
+      survey.mayBeUntidy ||= !isAscii(bytes) && countWideSpaces(places)[0] > 0;
       if (!survey.mayBeUntidy) {
         const count =
           countUntidyAmongQuotes && (quoted || bytes.includes(quote)) ? countUntidyAmongQuotes : countUntidy;

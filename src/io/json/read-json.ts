@@ -29,8 +29,8 @@ export async function readNdjson(file: InputFile, options: JsonOptions): Promise
     if (whole instanceof JsonFault) throw lines.fault.explain(file, lines.line);
     values = [whole];
   }
-  if (values.length === 0) file.note("The file is empty.");
   if (values.length === 1 && isRecordList(values[0])) values = values[0];
+  if (values.length === 0) file.note("The file is empty.");
   return shape(
     file,
     values.map((value) => partAt(file, value, options.at)),
