@@ -1,9 +1,10 @@
-import { extname, resolve, sep } from "node:path";
+import { resolve, sep } from "node:path";
 import { shareOnePolars } from "../../src/polars/share.js";
 import { loadExporter } from "../../magics/index.js";
 import { UsageError } from "../command.js";
 import { FLOW_OPTIONS } from "../flows/options.js";
 import { inDirectory, playNotebook } from "../flows/play-notebook.js";
+import { isNotebook } from "../notebook/ipynb.js";
 import { defineReportingCommand, shortPath } from "../report/report.js";
 
 export default defineReportingCommand({
@@ -20,9 +21,9 @@ PATH is a .ts file, or a folder (DIR/) for a file per module and an index.`,
     ["cellflow export report.ipynb flows/ --freeze", "a file per module, with no mutations left"],
   ],
   async report([notebook = "", path = ""], { freeze, force, "all-cells": allCells }) {
-    if (extname(notebook).toLowerCase() !== ".ipynb")
+    if (!isNotebook(notebook))
       throw new UsageError(
-        `${notebook} is not a notebook. Give the .ipynb file first, and then where to write.`,
+        `${notebook} is not a notebook. Give the .ipynb or percent file first, and then where to write.`,
       );
     shareOnePolars();
     const view = await playNotebook(notebook, { allCells });

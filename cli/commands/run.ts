@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
+import { SOURCE_FILE } from "../../src/modules/folder.js";
 import { ADAPTER_OPTIONS, adapterMagic } from "../adapter-options.js";
 import { defineCommand, UsageError } from "../command.js";
 import { parseParameters } from "../notebook/parameters.js";
@@ -10,6 +11,7 @@ const located = (path: string) => (existsSync(path) ? realpathSync(path) : resol
 export default defineCommand({
   operands: ["NOTEBOOK"],
   description: `Runs a notebook from top to bottom in a fresh kernel, in the notebook's folder. It needs no Python.
+NOTEBOOK is an .ipynb file, or a .ts file in jupytext's percent format.
 Progress goes to stderr. With neither --output nor --html, the cells' text goes to stdout.
 It stops at the first cell that fails, unless that cell is tagged raises-exception.`,
   options: {
@@ -38,6 +40,8 @@ It stops at the first cell that fails, unless that cell is tagged raises-excepti
     if (html !== undefined && [path, output].some((other) => other && located(other) === located(html))) {
       throw new UsageError(`--html would overwrite the notebook ${html}. Give the page a name of its own.`);
     }
+    if (output !== undefined && SOURCE_FILE.test(output))
+      throw new UsageError(`${output} cannot hold outputs. Give --output a name that ends in .ipynb.`);
     const timeoutSeconds = timeout === undefined ? undefined : Number(timeout);
     if (timeoutSeconds !== undefined && !(timeoutSeconds > 0)) {
       throw new UsageError(`--timeout takes a number of seconds above 0, not "${timeout}".`);

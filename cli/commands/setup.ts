@@ -1,8 +1,10 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import {
   environmentOf,
+  OLDEST_PYTHON,
   pythonIn,
   READY_FILE,
   REQUIREMENTS,
@@ -36,7 +38,10 @@ function setUp(engine: PythonEngine, python: string | undefined, pins: readonly 
   // One that works is only added to, so that a mistyped requirement leaves it working.
   const isKept = python === undefined && existsSync(ready) && existsSync(pythonIn(environment));
   if (!isKept) {
-    const advice = "It needs Python 3.10 or later, with venv. Name one with --python.";
+    const advice = `${engine} needs Python ${OLDEST_PYTHON[engine]} or later, with venv. Name one with --python.`;
+    // Before the environment is cleared.
+    const check = `import sys; sys.exit(sys.version_info < (${OLDEST_PYTHON[engine].replace(".", ", ")}))`;
+    if (spawnSync(python ?? "python3", ["-c", check]).status !== 0) throw new CellflowError(advice);
     run(python ?? "python3", ["-m", "venv", "--clear", environment], advice);
   }
   if (!isKept || readFileSync(ready, "utf8") !== wanted) {
@@ -59,10 +64,16 @@ function setUp(engine: PythonEngine, python: string | undefined, pins: readonly 
     console.error("Spark also needs Java 17 or later, on the PATH or named by JAVA_HOME.");
 }
 
+function setUpPapermill(python = process.platform === "win32" ? "python" : "python3"): void {
+  const script = fileURLToPath(new URL("../../src/adapters/python/cellflow_papermill.py", import.meta.url));
+  run(python, ["-B", script], "Name the Python that has papermill with --python.");
+}
+
 export default defineCommand({
   operands: ["ENGINE..."],
   description: `Installs ${ENGINES.join(", ")} from PyPI, each in a Python environment of its own, for %adapter and --adapter.
-They go to ~/.local/share/cellflow/engines, or to the folder that CELLFLOW_ENGINES names.`,
+They go to ~/.local/share/cellflow/engines, or to the folder that CELLFLOW_ENGINES names.
+"cellflow setup papermill" lets the papermill that you have pass parameters to cellflow notebooks.`,
   options: {
     python: { value: "COMMAND", help: "the Python to build on; the default is python3" },
     with: { value: "REQUIREMENT", repeats: true, help: "a further requirement for pip, such as a version" },
@@ -72,14 +83,17 @@ They go to ~/.local/share/cellflow/engines, or to the folder that CELLFLOW_ENGIN
     ["cellflow setup ray --python python3.12 --with ray==2.61.0", "match the versions of a cluster"],
   ],
   run(engines, { python, with: pins }) {
-    const unknown = engines.find((engine) => !ENGINES.includes(engine));
+    const unknown = engines.find((engine) => ![...ENGINES, "papermill"].includes(engine));
     if (unknown === "threads" || unknown === "local")
       throw new UsageError(`${unknown} needs nothing installed.`);
     if (unknown !== undefined)
       throw new UsageError(
         `There is no engine "${unknown}".${didYouMean(unknown, ENGINES) || ` Choose from ${ENGINES.join(", ")}.`}`,
       );
-    for (const engine of engines) setUp(engine as PythonEngine, python, pins);
+    for (const engine of engines) {
+      if (engine === "papermill") setUpPapermill(python);
+      else setUp(engine as PythonEngine, python, pins);
+    }
     return Exit.ok;
   },
 });

@@ -15,6 +15,7 @@ import type { FlowModule } from "../../src/modules/module.js";
 import type { RunRequest } from "../../src/runtime/execute.js";
 import { planRun, type Plan } from "../../src/runtime/plan.js";
 import { UsageError } from "../command.js";
+import { isNotebook } from "../notebook/ipynb.js";
 import type { Context } from "./context.js";
 import { contextOf, mergeContexts, type FlowOptions } from "./options.js";
 import type { PlayOptions } from "./play-notebook.js";
@@ -31,8 +32,6 @@ export interface LoadedFlow extends Context {
 }
 
 shareOnePolars();
-
-const isNotebook = (path: string): boolean => extname(path).toLowerCase() === ".ipynb";
 
 export async function loadFlow(paths: readonly string[], options: FlowOptions): Promise<LoadedFlow> {
   for (const path of paths) requireFlowPath(path);
@@ -103,7 +102,8 @@ async function modulesAt(given: string): Promise<[module: FlowModule, file: stri
   const exports = index === undefined ? {} : await exportsAt(join(path, index));
   if (listedModules(exports) || isModule(exports.default)) return modulesAt(join(path, index!));
   const found: [FlowModule, string][] = [];
-  for (const name of [...files, ...folders].filter((each) => !each.startsWith("_")))
+  const isLeftOut = (name: string) => name.startsWith("_") || isNotebook(join(path, name));
+  for (const name of [...files, ...folders].filter((each) => !isLeftOut(each)))
     found.push(...(await modulesAt(join(path, name))));
   return found.filter(([{ functions }]) => functions.length > 0);
 }

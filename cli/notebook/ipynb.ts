@@ -4,7 +4,9 @@ import { isRecord } from "../../kernel/protocol/wire.js";
 import { CellflowError, messageOf } from "../../src/base/errors.js";
 import type { MimeBundle } from "../../src/render/bundle.js";
 import { oneLine } from "../../src/render/text.js";
+import { SOURCE_FILE } from "../../src/modules/folder.js";
 import { readTextFile, writeAtomically } from "../files.js";
+import { isFlowScript, parsePercent } from "./percent.js";
 
 /** The format lets any text be stored as a list of its lines. */
 export type MultilineText = string | string[];
@@ -56,10 +58,29 @@ export function kernelspecMetadata(): Metadata {
   return { display_name, language, name: KERNEL_NAME };
 }
 
+/** For commands that take modules too. */
+export const isNotebook = (path: string): boolean => /\.ipynb$/i.test(path) || isFlowScript(path);
+
 export function readNotebook(path: string): NotebookFile {
   const text = readTextFile(path);
   const refuse = (reason: string) =>
     new CellflowError(`${path} is not a notebook that can be read: ${reason}`);
+  if (SOURCE_FILE.test(path)) {
+    if (/^<{7} /m.test(text)) throw refuse("it holds a merge conflict.");
+    const { cells, language } = parsePercent(text) ?? {};
+    if (!cells) throw refuse('no line "// %%" starts a cell. For a module, use cellflow execute.');
+    const unrun = () => ({ execution_count: null, outputs: [] });
+    return {
+      cells: cells.map((cell, index) => ({
+        ...cell,
+        id: `cell-${index + 1}`,
+        ...(cell.cell_type === "code" && unrun()),
+      })),
+      metadata: { kernelspec: { ...kernelspecMetadata(), ...(language && { language }) } },
+      nbformat: 4,
+      nbformat_minor: NEWEST_MINOR,
+    };
+  }
   let file: unknown;
   try {
     file = JSON.parse(text);

@@ -1,4 +1,4 @@
-// Notebook parameters in papermill's way: a cell of their values goes in after the cell tagged `parameters`.
+// Notebook parameters in papermill's way: a cell of their values goes in after the first cell tagged `parameters`.
 import { didYouMean } from "../../src/base/errors.js";
 import { UsageError } from "../command.js";
 import { hasTag, linesOf, textOf, type Cell, type NotebookFile } from "./ipynb.js";
@@ -68,7 +68,7 @@ function injectedSource(parameters: Parameters, earlierCode: string): string {
 export function injectParameters(notebook: NotebookFile, parameters: Parameters): string[] {
   if (parameters.size === 0) return [];
   const cells = (notebook.cells = notebook.cells.filter((cell) => !hasTag(cell, INJECTED)));
-  const place = cells.findLastIndex((cell) => hasTag(cell, "parameters")) + 1;
+  const place = cells.findIndex((cell) => hasTag(cell, "parameters")) + 1;
   const isCode = (cell: Cell) => cell.cell_type === "code";
   const known = namesIn(sourceOf(cells.filter(isCode)));
   const warnings = [...parameters.keys()]

@@ -1,4 +1,4 @@
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname, extname, resolve } from "node:path";
 import { counted, formatDuration } from "../../src/render/text.js";
 import { Exit, type ExitCode } from "../command.js";
 import { prepareToWrite, writeAtomically } from "../files.js";
@@ -54,7 +54,7 @@ export async function runNotebookFile(path: string, options: RunOptions): Promis
   }
   if (html !== undefined) {
     const { notebookHtml } = await import("./html.js");
-    writeAtomically(html, notebookHtml(notebook, { title: basename(path, ".ipynb"), directory }));
+    writeAtomically(html, notebookHtml(notebook, { title: basename(path, extname(path)), directory }));
     say(`Wrote ${resolve(html)}`);
   }
   return !stoppedAt ? Exit.ok : signal.aborted ? Exit.interrupted : Exit.failed;

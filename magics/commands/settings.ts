@@ -72,7 +72,10 @@ function settingMagic(kind: SettingKind, name: string, summary: string, example:
     summary,
     details:
       "A setting is key=value, an object, or the name of a variable that holds one. It holds until it is changed or cleared.\nWith no settings, lists those in force.",
-    flags: { clear: { value: "[KEY...]", help: "remove these keys, or all" } },
+    flags: {
+      clear: { value: "[KEY...]", help: "remove these keys, or all" },
+      ...(kind === "input" && { keep_config: { help: "a key that is set as config stays config" } }),
+    },
     example,
     footprint: ({ words, flags }) => settingsFootprint(flags.has("clear") ? ["--clear"] : words),
     async run({ words, flags }, context) {
@@ -94,9 +97,11 @@ function settingMagic(kind: SettingKind, name: string, summary: string, example:
       const isWholeFlow =
         kind === "override" && [...given.keys()].some((key) => !view.flow.graph.nodes.has(key));
       if (kind !== "config") view.use({ defined: [...given.keys()], isWholeFlow });
+      const config = flags.has("keep_config") ? view.flow.graph.config : {};
+      if (flags.has("keep_config")) view.use({ isWholeFlow: true });
       const at = view.evaluator.scope.tick();
       const settings = [...given].map(([key, value]) => ({
-        kind,
+        kind: Object.hasOwn(config, key) ? "config" : kind,
         key,
         value,
         at,

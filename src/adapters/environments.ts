@@ -11,6 +11,9 @@ export const REQUIREMENTS = {
   spark: ["pyspark>=4.3,<5", "pyarrow>=26", "pandas"],
 } as const;
 
+/** The oldest Python that those packages allow. */
+export const OLDEST_PYTHON = { ray: "3.10", dask: "3.10", spark: "3.11" } as const;
+
 export type PythonEngine = keyof typeof REQUIREMENTS;
 
 /** Written last, so that an installation that was cut short does not count. */

@@ -112,6 +112,11 @@ test("--allow-errors marks and lists the cells that failed, but for one that is 
 });
 
 describe("parameters", () => {
+  test("go in after the first of two tagged cells", async () => {
+    writeTestNotebook(at("two.ipynb"), [tagged("parameters", "let a = 1;"), tagged("parameters", "a * 10")]);
+    expect((await run("two.ipynb", "-p", "a=2")).stdout).toMatch(/^20$/m);
+  });
+
   test("win over the tagged cell, over a node's default and over %config, also on a second run", async () => {
     writeTestNotebook(at("p.ipynb"), [
       tagged("parameters", 'const rate = 1, label = "none";\n%config region=US'),

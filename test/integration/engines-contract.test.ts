@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { contract, eventually, runAll, valueOf } from "../adapters/contract.js";
 import type { Session } from "../kernel/session.js";
 import { listeners, startIsolated, watchProcesses } from "./engines/isolated.js";
@@ -59,4 +59,21 @@ describe.each(["dask", "ray"])("the adapter %s", (name) => {
     const processes = watchProcesses(session());
     await eventually(() => expect([...processes().keys()]).toEqual([session().kernel.process.pid]));
   });
+});
+
+it("a task that Ray kills for lack of memory fails after a few tries, with the reason", async () => {
+  // Any use of memory is too much.
+  const session = await startIsolated({
+    RAY_memory_usage_threshold: "0.0001",
+    RAY_task_oom_retry_delay_base_ms: "10",
+  });
+  onTestFinished(() => session.stop());
+  await runAll(session, "%adapter ray --workers 1", "%%module m\nfunction greedy() { for (;;); }");
+  expect((await session.run("greedy")).error).toMatch(/Node "greedy" failed: OutOfMemoryError.*memory/s);
+});
+
+it("a ray:// address names the package that it needs", async () => {
+  const session = await startIsolated();
+  onTestFinished(() => session.stop());
+  expect((await session.run("%adapter ray ray://127.0.0.1:10001")).error).toContain('--with "ray[client]"');
 });

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import io
 import json
 import logging
@@ -15,11 +16,13 @@ from typing import Any
 # Ray reads these as it is imported.
 os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
 os.environ["RAY_DEDUP_LOGS"] = "0"
+# By default Ray retries without end a task that it killed for lack of memory, whatever `max_retries` is.
+os.environ.setdefault("RAY_task_oom_retries", "2")
 
 import ray
 
 import cellflow_worker
-from cellflow_worker import Header
+from cellflow_worker import MOST_ATTEMPTS, Header, WorkerError
 from protocol import INLINE_BYTES, Driver, Engine, counted
 
 LIVE = "cellflow-print "
@@ -80,6 +83,8 @@ def start_on_loopback(workers: int, scratch: str) -> None:
 
 class RayEngine(Engine[Any]):
     def __init__(self, driver: Driver, settings: Header) -> None:
+        if str(settings.get("address")).startswith("ray://") and not importlib.util.find_spec("grpc"):
+            raise WorkerError('a ray:// address needs Ray\'s client. Run: npx cellflow setup ray --with "ray[client]"')
         super().__init__(driver, settings)
         sys.stdout = LivePrints(driver)
         if self.address:
@@ -89,7 +94,7 @@ class RayEngine(Engine[Any]):
         # The workers of a cluster that was started elsewhere cannot import these.
         for module in (cellflow_worker, sys.modules[__name__]):
             ray.cloudpickle.register_pickle_by_value(module)
-        self.task = ray.remote(num_returns=2)(run_node)
+        self.task = ray.remote(num_returns=2, max_retries=MOST_ATTEMPTS - 1)(run_node)
         slots = int(ray.cluster_resources().get("CPU", 0))
         self.description = f"Ray {ray.__version__}, {counted(slots, 'worker')}"
 

@@ -27,6 +27,7 @@ from cellflow_worker import Header, WorkerError
 from protocol import Answer, Driver, Engine, counted
 from spark_tables import Cached, Table, key_column, numbered, side_by_side, write_parquet
 
+OLDEST_SPARK = 4
 SAMPLE_ROWS = 200
 TOO_LARGE = (
     "It needs a whole table of {rows:,} rows on the driver, which is more than Spark will send there. Mark the "
@@ -55,6 +56,9 @@ def refuse_if_not_row_wise(call: Callable[[Any], tuple[Header, Any]], sample: An
 
 
 def open_session(address: str | None, settings: Header) -> Any:
+    # Tables cross as Arrow, through calls that Spark has had since 4.0.
+    if int(pyspark.__version__.split(".")[0]) < OLDEST_SPARK:
+        raise WorkerError(f"it needs Spark {OLDEST_SPARK}.0 or later, and this is {pyspark.__version__}.")
     options = {
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",

@@ -5,9 +5,12 @@ import { ENGINES, ENVIRONMENT, ISOLATED } from "./namespace.mjs";
 
 export { ENGINES, ENVIRONMENT, ISOLATED };
 
-export function startIsolated(): Promise<Session> {
+export function startIsolated(variables = {}): Promise<Session> {
   const spec = builtKernelSpec();
-  return startSession({ env: ENVIRONMENT, spec: { ...spec, argv: [...ISOLATED, ...spec.argv] } });
+  return startSession({
+    env: { ...ENVIRONMENT, ...variables },
+    spec: { ...spec, argv: [...ISOLATED, ...spec.argv] },
+  });
 }
 
 /** Gives a function that lists the command lines of the processes in that one's namespace, by their ids. */
