@@ -1,6 +1,8 @@
-import { accessSync, chmodSync, constants, existsSync, mkdirSync, readFileSync } from "node:fs";
-import { realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { accessSync, chmodSync, constants, existsSync, readFileSync } from "node:fs";
+import { realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { replaceFile } from "../src/base/drafts.js";
+import { makeFolder } from "../src/base/paths.js";
 import { CellflowError } from "../src/base/errors.js";
 import { decodeText } from "../src/compiler/files.js";
 
@@ -19,7 +21,7 @@ export function prepareToWrite(path: string): void {
   if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
     throw new CellflowError(`${path} is a folder. Give the name of a file.`);
   }
-  mkdirSync(dirname(path), { recursive: true });
+  makeFolder(dirname(path));
   accessSync(existsSync(path) ? path : dirname(path), constants.W_OK);
 }
 
@@ -34,7 +36,7 @@ export function writeAtomically(path: string, text: string | Uint8Array): void {
   try {
     writeFileSync(draft, text, { flush: true });
     if (existing) chmodSync(draft, existing.mode);
-    renameSync(draft, target);
+    replaceFile(draft, target);
   } finally {
     rmSync(draft, { force: true });
   }

@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { installNode } from "./node-binary.mjs";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const venv = join(root, ".venv");
@@ -30,7 +31,7 @@ function installPythonTools() {
   const requirements = join(root, "test/integration/requirements.txt");
   const installed = join(venv, "installed-requirements.txt");
   if (existsSync(installed) && readFileSync(installed).equals(readFileSync(requirements))) return;
-  const advice = "The integration tests need Python 3.10 or later, with venv and pip.";
+  const advice = "The integration tests need Python 3.11 or later, with venv and pip.";
   if (!existsSync(join(venv, "bin/pip"))) run("python3", ["-m", "venv", venv], advice);
   run(
     join(venv, "bin/pip"),
@@ -38,16 +39,6 @@ function installPythonTools() {
     advice,
   );
   writeFileSync(installed, readFileSync(requirements));
-}
-
-// The package `node` only installs this one from a script. As a dependency it would take over `node` in npm scripts.
-function installNode24() {
-  const prefix = join(venv, "node24");
-  if (existsSync(join(prefix, "node_modules/node24/bin/node"))) return;
-  const isAppleSilicon = process.platform === "darwin" && process.arch === "arm64";
-  const binary = `node24@npm:node-${isAppleSilicon ? "bin-" : ""}${process.platform}-${process.arch}@24`;
-  const flags = ["--ignore-scripts", "--no-audit", "--no-fund", "--no-package-lock"];
-  run("npm", ["install", "--prefix", prefix, ...flags, binary], "The interrupt tests also run on Node 24.");
 }
 
 // A peer of cellflow's, which its users install for themselves if they want it.
@@ -89,7 +80,7 @@ function installChromium() {
 
 const engines = Object.entries(ENGINES).map(installEngine);
 installPythonTools();
-installNode24();
+installNode(24);
 installTslab();
 installChromium();
 installJava();

@@ -1,9 +1,19 @@
 // The files of a git revision, in a temporary folder. Neither the work tree nor the index is written to.
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { CellflowError } from "../../src/base/errors.js";
+import { isInside } from "../../src/base/paths.js";
 import { SOURCE_FILE } from "../../src/modules/folder.js";
 
 export interface Revision {
@@ -30,6 +40,12 @@ function git(cwd: string, args: readonly string[], { index = "", failure = "" } 
 }
 
 const listOf = (output: string) => output.split("\0").filter(Boolean);
+
+/** On Windows a link takes a privilege, and a junction, which does not, can only lead to a folder. */
+export function standIn(target: string, path: string, platform = process.platform): void {
+  if (platform === "win32" && statSync(target).isFile()) copyFileSync(target, path);
+  else symlinkSync(target, path, "junction");
+}
 
 /** `directory` is any folder of the repository. The copy lasts until the process ends. */
 export function copyRevision(reference: string, directory: string): Revision {
@@ -67,7 +83,7 @@ export function copyRevision(reference: string, directory: string): Revision {
   const link = (target: string, path: string) => {
     if (existsSync(path) || !existsSync(target)) return;
     mkdirSync(dirname(path), { recursive: true });
-    symlinkSync(target, path, "junction");
+    standIn(target, path);
   };
   for (const name of borrowed) link(join(root, name), join(tree, name));
   for (let above = dirname(root); above !== dirname(above); above = dirname(above))
@@ -76,7 +92,7 @@ export function copyRevision(reference: string, directory: string): Revision {
   const names = tracked.map((entry) => join(entry.replace(/^.*?\t/s, "")));
   const nameOf = (path: string) => {
     const name = relative(root, path);
-    if (name.split(/[\\/]/)[0] !== "..") return name;
+    if (isInside(root, path)) return name;
     throw new CellflowError(`${path} is outside the repository ${root}.`);
   };
   return {
@@ -89,7 +105,7 @@ export function copyRevision(reference: string, directory: string): Revision {
       return isTracked ? join(tree, name) : undefined;
     },
     folderFor(path) {
-      const folder = path.startsWith(root) ? join(tree, relative(root, path)) : tree;
+      const folder = isInside(root, path) ? join(tree, relative(root, path)) : tree;
       mkdirSync(folder, { recursive: true });
       return folder;
     },

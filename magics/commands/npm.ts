@@ -1,20 +1,24 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { delimiter, dirname, join, win32 } from "node:path";
 import { CellflowError, messageOf } from "../../src/base/errors.js";
 import { unquotePath } from "../syntax/words.js";
 import type { Magic } from "./magic.js";
 
 const QUIET = { npm_config_audit: "false", npm_config_fund: "false", npm_config_update_notifier: "false" };
 
+type Machine = Pick<NodeJS.Process, "execPath" | "platform" | "env">;
+
 /** A kernel may have no PATH, so the npm that came with this Node goes first. No shell is involved. */
-function npmCommand(): [string, ...string[]] {
-  const bin = dirname(process.execPath);
-  const script = [bin, join(bin, "../lib")]
+export function npmCommand({ execPath, platform, env }: Machine = process): [string, ...string[]] {
+  const bin = dirname(execPath);
+  // On Windows `npm` is npm.cmd, which only a shell can start. Its script lies beside it.
+  const onPath = platform === "win32" ? (env.PATH ?? "").split(win32.delimiter) : [];
+  const script = [bin, join(bin, "../lib"), ...onPath.filter((folder) => existsSync(join(folder, "npm.cmd")))]
     .map((root) => join(root, "node_modules/npm/bin/npm-cli.js"))
     .find(existsSync);
-  return script ? [process.execPath, script] : ["npm"];
+  return script ? [execPath, script] : ["npm"];
 }
 
 export const npm: Magic = {

@@ -8,6 +8,7 @@ import { RemoteValue, wrappedAdapters, type GraphAdapter, type RunContext } from
 import { itemsOf } from "../runtime/fan-out.js";
 import type { FlowNode } from "../graph/node.js";
 import { shortHash } from "../base/hash.js";
+import { folderName } from "../base/paths.js";
 import { DiskCache } from "../runtime/cache/disk-cache.js";
 import { LostValue } from "../runtime/cache/entry.js";
 import { changedFile, recordFileReads, type FileReads } from "../tracking/file-reads.js";
@@ -25,7 +26,8 @@ type Keep = (value: unknown, files: FileReads) => unknown;
 /** An adapter for one run. */
 export function durable(inner: GraphAdapter | undefined, options: DurableOptions): GraphAdapter {
   const { runId, retries = 0, runsDirectory = DEFAULT_RUNS_DIRECTORY } = options;
-  const checkpoints = runId === undefined ? undefined : new Checkpoints(join(runsDirectory, runId));
+  const checkpoints =
+    runId === undefined ? undefined : new Checkpoints(join(runsDirectory, folderName(runId)));
 
   const attempt = async (node: FlowNode, args: unknown[], context: RunContext, keep?: Keep) => {
     const fileReads = keep ? new Map<string, string>() : context.fileReads;
