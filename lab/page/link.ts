@@ -11,7 +11,7 @@ import { updateLiveOutput } from "./live-outputs.js";
 import { LostOutputs } from "./lost-outputs.js";
 import { isBeingUpdated, Statuses } from "./statuses.js";
 
-/** Keystrokes within this time share one message. */
+/** Typing is sent after a pause of this length, so that marking does not compete with it. */
 const TYPING_DELAY_MS = 250;
 
 export class PageLink {
@@ -168,8 +168,10 @@ export class PageLink {
 
   #touch(id: string): void {
     this.#sync.touch(id);
-    // The timer is not put back, or a cell that keeps printing would hold up the marks of another.
-    this.#timer ??= setTimeout(() => this.flush(), TYPING_DELAY_MS);
+    // A cell that keeps printing must not hold up the marks of another.
+    if (this.#timer !== undefined && this.executions.has(id)) return;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.flush(), TYPING_DELAY_MS);
   }
 
   #hear(message: Jupyter.IIOPubMessage): void {
