@@ -136,25 +136,24 @@ function chartsOf(table: DataFrame, axes: Axes, columns: readonly string[]): Cha
   const title = others.map(([key]) => key).join(", ");
   return columns.map((column) => {
     const points = table.toRecords().map((row) => ({
-      x: row[x],
-      y: row[column],
-      series: others.map(([key]) => String(row[key])).join(", "),
+      [x]: row[x],
+      [column]: row[column],
+      ...(title && { [title]: others.map(([key]) => String(row[key])).join(", ") }),
     }));
     const series = title && {
-      color: { field: "series", type: "nominal", title },
-      ...(!isLine && { xOffset: { field: "series" } }),
+      color: { field: title, type: "nominal" },
+      ...(!isLine && { xOffset: { field: title } }),
     };
     return chart(points, {
       mark: isLine ? { type: "line", point: true } : "bar",
       encoding: {
         x: {
-          field: "x",
-          title: x,
+          field: x,
           ...(isLine
             ? { type: "quantitative", scale: { zero: false } }
             : { type: "nominal", sort: null, axis: { labelAngle: 0 } }),
         },
-        y: { field: "y", type: "quantitative", title: column, scale: { zero: !isLine } },
+        y: { field: column, type: "quantitative", scale: { zero: !isLine } },
         ...series,
       },
     });

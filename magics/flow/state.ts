@@ -94,6 +94,12 @@ export function settingsWith(
   ];
 }
 
+/** Registering `module` runs a cell of `before` again, unchanged. */
+export const isSameVersion = (before: LiveModule | undefined, { cells, origin }: LiveModule): boolean =>
+  !!before?.isEnabled &&
+  before.cells.length === cells.length &&
+  before.cells.some(({ text, source }) => text.trim() === origin.text.trim() && source === origin.source);
+
 /** On a page, the parts above a cell may have changed since the module's code ran. */
 export const hasOtherParts = ({ cells, evaluated }: LiveModule): boolean =>
   !hasSameSources(cells, evaluated.cells);

@@ -4,7 +4,14 @@ import type { Change } from "../flow/change.js";
 import { applyEdit, type Edit } from "../flow/edit.js";
 import type { Flow } from "../flow/flow.js";
 import { History } from "../flow/history.js";
-import { cellsWith, findModule, hasOtherParts, settingsWith, type FlowState } from "../flow/state.js";
+import {
+  cellsWith,
+  findModule,
+  hasOtherParts,
+  isSameVersion,
+  settingsWith,
+  type FlowState,
+} from "../flow/state.js";
 import type { Use } from "./use.js";
 import type { Binding, VariableEffect } from "./variables.js";
 
@@ -146,11 +153,16 @@ function historyAfter(
   if (effect.type === "move") after = history.move(effect.direction, effect.count, now);
   else {
     const state = applyEdit(history.state, placed(effect.edit, history.state, clock + 1));
-    if (state !== history.state) after = history.record({ label, change: effect.change, state }, now);
+    if (isRepeat(effect.edit, history.state)) after = history.amend(state);
+    else if (state !== history.state) after = history.record({ label, change: effect.change, state }, now);
   }
   applied.set(key, { before: history, clock, after });
   return after;
 }
+
+/** A copy of a module's cell is no change that `%undo` would count, with or without a page. */
+const isRepeat = (edit: Edit, state: FlowState) =>
+  edit.kind === "register" && isSameVersion(findModule(state, edit.module.name), edit.module);
 
 /** The edit as it would be made at this place. */
 function placed(edit: Edit, state: FlowState, at: number): Edit {

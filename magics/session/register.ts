@@ -22,6 +22,7 @@ import {
 import {
   cellsWith,
   findModule,
+  isSameVersion,
   settingsWith,
   withModule,
   type LiveModule,
@@ -131,11 +132,7 @@ export async function registerModule(run: Run, registration: Registration): Prom
     ...unchosenIn(evaluated.module, home),
     ...misspeltParameters(name, home, view.evaluator.scope),
   ];
-  const isUnchanged =
-    before?.isEnabled &&
-    retirement.retired.length === 0 &&
-    before.cells.length === cells.length &&
-    before.cells.some((old) => old.text.trim() === text.trim() && old.source === source);
+  const isUnchanged = retirement.retired.length === 0 && isSameVersion(before, module);
   // Update runs a cell again because something above it changed, which is no wish for fresh data.
   const computesAnew = isUnchanged && (!place || place.wasFresh);
   if (computesAnew)

@@ -104,7 +104,12 @@ export function contract(
       @collect("slow") function ended(slow) { return slow; }`);
     ran();
     expect((await session.run("ended")).error).toContain("the first fails");
-    expect(ran()).toEqual(["item1", "item2", "item3", "item4", "item5"]);
+    // Items that were under way in this process have finished, and a worker's were cancelled.
+    const finished = ran();
+    if (isLocal) expect(finished).toEqual(["item1", "item2", "item3", "item4", "item5"]);
+    else expect(finished.length).toBeLessThan(5);
+    await session.run("await new Promise((resolve) => setTimeout(resolve, 500))");
+    expect(ran()).toEqual([]);
   });
 
   it("runs every kind of modifier", async () => {

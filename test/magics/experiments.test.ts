@@ -114,7 +114,11 @@ describe("%sweep", () => {
     const notebook = await shop();
     await notebook.run("%sweep total units=2,3,1 --chart");
     const { encoding, data } = (await notebook.outputs.at(-1).bundle)["application/vnd.vegalite.v5+json"];
-    expect([encoding.x.title, encoding.y.title, data.values.map(({ x, y }) => [x, y])]).toEqual([
+    expect([
+      encoding.x.field,
+      encoding.y.field,
+      data.values.map(({ units, total }) => [units, total]),
+    ]).toEqual([
       "units",
       "total",
       [
@@ -123,6 +127,14 @@ describe("%sweep", () => {
         [1, 30],
       ],
     ]);
+  });
+
+  test("plots each number of a record, whose column has a dot in its name", async () => {
+    const notebook = await shop();
+    await notebook.run("%sweep summary rent units=1,2 plus=on,off --chart");
+    const { "image/svg+xml": svg } = await notebook.outputs.at(-2).bundle;
+    // The axis spans the values, 16 to 56, only if the field was found.
+    expect(svg).toMatch(/>20<[^]*>50<[^]*>summary\.left</);
   });
 
   test("keeps what it has on an interrupt", async () => {
