@@ -52,6 +52,33 @@ const EXAMPLES: Record<string, readonly Example[]> = {
     ["pl.DataFrame([new (class { a = 1 })()])", { a: [1] }],
     ["pl.DataFrame({ b: [1], a: [2] }, { schema: { a: pl.Int32, b: pl.Int32 } })", { a: [2], b: [1] }],
   ],
+  describing: [
+    [
+      'pl.DataFrame([days, ints, df.k, ints.gt(0).alias("b"), pl.Series("l", [[1], [], null])]).describe()',
+      {
+        describe: ["mean", "std", "min", "max", "median"],
+        day: [
+          new Date("2024-01-24"),
+          null,
+          ...["01-15", "02-10", "01-16"].map((day) => new Date(`2024-${day}`)),
+        ],
+        i: [0, Math.sqrt(98), -7, 7, 0],
+        k: [null, null, "a", "b", null],
+        b: [0.5, Math.sqrt(0.5), 0, 1, 0.5],
+        l: [null, null, null, null, null],
+      },
+    ],
+    ["pl.DataFrame([days.head(2)]).describe().day.get(0)", new Date("2024-01-15T12:00Z")],
+    [
+      'pl.DataFrame([pl.Series("d", [1.5, 2.5, 3.5], pl.Decimal(9, 2))]).describe().d',
+      [2.5, 1, 1.5, 3.5, 2.5],
+    ],
+    [
+      "days.describe().value",
+      ["2024-01-15T00:00:00.000Z", "2024-02-10T00:00:00.000Z", "0", "2024-01-24T00:00:00.000Z", "3"],
+    ],
+    ["pl.Series([[1], null]).describe()", { statistic: ["null_count", "count"], value: [1, 2] }],
+  ],
   literals: [["of(pl.lit(-5n))", [-5]]],
   writingValues: [
     ["(ints[0] = -1n, ints)", [-1, -7, null]],

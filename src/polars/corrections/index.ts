@@ -5,6 +5,7 @@ import { division, exprWithBigInts, seriesWithValues } from "./arithmetic.js";
 import { bins } from "./bins.js";
 import { frameFromValues, literals, seriesFromValues, writingValues } from "./construction.js";
 import type { Correction } from "./correction.js";
+import { describing } from "./describing.js";
 import { correlations, dummies, everydayMethods, shuffling } from "./features.js";
 import { grouping, windowStarts } from "./groups.js";
 import { mapping } from "./mapping.js";
@@ -47,6 +48,7 @@ export const CORRECTIONS: Readonly<Record<string, Correction>> = {
   clipping,
   replacing,
   statistics,
+  describing,
   renaming,
   concatenation,
   readingCsv,
