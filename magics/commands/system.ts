@@ -3,11 +3,11 @@ import { once } from "node:events";
 import { CellflowError, didYouMean, messageOf, SourceError } from "../../src/base/errors.js";
 import { listBundle } from "../../src/render/report.js";
 import type { CellResult } from "../session/host.js";
-import { evaluateExpression } from "../session/plain-cell.js";
+import { evaluateExpression, runPlainCode } from "../session/plain-cell.js";
 import type { Run } from "../session/run.js";
 import type { Magic } from "./magic.js";
+import { filesIn, IS_WINDOWS, isCommand, variablesIn } from "./shell-words.js";
 
-const IS_WINDOWS = process.platform === "win32";
 const CAPTURE = /^([\w$]+) := (.*)$/s;
 const PLACEHOLDER = /\\.|\{\{|\}\}|\$\$|\$\{[^{}]*\}|\$([a-z_]\w*)|\{([^{}]+)\}|["']/gi;
 
@@ -64,6 +64,14 @@ async function shellCommand(
   return { command, values };
 }
 
+/** The cell's line, if it is written with `!` and also parses as TypeScript. */
+async function asTypeScript(command: string, line: number, { cell }: Run): Promise<string | undefined> {
+  const text = cell.code.split(/\r\n?|\n/)[line - 1]?.trim();
+  if (!text?.endsWith(`!${command}`)) return undefined;
+  const { parseLoosely, syntaxErrorsOf } = await import("../../src/compiler/parse.js");
+  return syntaxErrorsOf(parseLoosely(text)).length === 0 ? text : undefined;
+}
+
 export const system: Magic = {
   kind: "line",
   name: "system",
@@ -77,16 +85,23 @@ export const system: Magic = {
   isReadOnly: ({ words: [line = ""] }) => !CAPTURE.test(line),
   footprint: ({ words: [line = ""] }) => ({ variables: CAPTURE.exec(line)?.slice(1, 2) }),
   async run({ words: [line = ""], line: lineNumber }, context) {
-    const { signal, out, runCode } = context;
+    const { signal, out, view, runCode } = context;
     const [, variable, written = line] = CAPTURE.exec(line) ?? [];
     if (written === "") throw new CellflowError("%system needs a command, as in !ls.");
     const { command, values } = await shellCommand(written, context);
+    const env = { ...process.env, ...values };
+    const source = await asTypeScript(written, lineNumber, context);
+    // A misspelt name after `!` has to fail as it does anywhere else.
+    if (source !== undefined && !isCommand(command, env))
+      return runPlainCode(context, "\n".repeat(lineNumber - 1) + source);
+    const names = variablesIn(command).filter((name) => !Object.hasOwn(values, name));
+    if (names.length > 0) view.use({ variables: names.map((name) => `process.env.${name}`) });
     const [shell, ...flags] = IS_WINDOWS
       ? ["cmd.exe", "/d", "/v:on", "/s", "/c", `"${command}"`]
       : ["/bin/sh", "-c", command];
     // In a group of its own, an interrupt reaches all of a pipeline.
     const child = spawn(shell!, flags, {
-      env: { ...process.env, ...values },
+      env,
       stdio: ["ignore", "pipe", "pipe"],
       detached: !IS_WINDOWS,
       windowsVerbatimArguments: true,
@@ -105,10 +120,13 @@ export const system: Magic = {
       })
       .finally(() => signal?.removeEventListener("abort", stop))) as [number | null, string | null];
     signal?.throwIfAborted();
+    const files = filesIn(command, env);
+    if (files.size > 0) view.use({ files });
     if (code !== 0) out.warn(`The command ended with ${code === null ? killedBy : `the exit code ${code}`}.`);
     const lines = captured === "" ? [] : captured.replace(/\r?\n$/, "").split(/\r?\n/);
     if (variable)
       await runCode(`${"\n".repeat(lineNumber - 1)}let ${variable}: string[] = ${JSON.stringify(lines)};`);
+    return undefined;
   },
 };
 

@@ -98,6 +98,7 @@ describe("the shell", () => {
     ["!echo a b | awk '{print $2}'", "b\n"],
     ["!echo 1\nconsole.log(2)\n!echo 3", "1\n2\n3\n"],
     ["!echo", "\n"],
+    ["!cd /tmp && echo", "\n"],
     ["const lines = !echo x; echo y\nconsole.log(lines)", "[ 'x', 'y' ]\n"],
     ["%env CELLFLOW_TEST={1 + 1} it's\n!echo $CELLFLOW_TEST", "2 it's\n"],
   ])("%j prints", async (code, expected) => {
@@ -117,6 +118,16 @@ describe("the shell", () => {
   ])("%j is a value", async (code, expected) => {
     await session.run('const word = "x";');
     expect((await session.run(code)).text).toBe(expected);
+  });
+
+  test.each([
+    ["const okay = true;\nconst missing = !oky", 'oky is not defined. Did you mean "okay"?'],
+    ["const missing = !oky || true;", "oky is not defined"],
+    ["!oky.length", "oky is not defined"],
+    ['const missing = !exists("x")', "exists is not defined"],
+    ['const missing = !test ("x")', "test is not defined"],
+  ])("%j fails as TypeScript", async (code, expected) => {
+    expect((await session.run(code)).error).toContain(`ReferenceError: ${expected}`);
   });
 
   test("a failing command is told, a secret is hidden, and an interrupt ends a pipeline", async () => {
