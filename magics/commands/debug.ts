@@ -1,6 +1,8 @@
 import { CellflowError, describeLocation } from "../../src/base/errors.js";
 import type { Graph } from "../../src/graph/graph.js";
 import type { FlowNode } from "../../src/graph/node.js";
+import { literalDefault } from "../../src/modifiers/literal-defaults.js";
+import type { AnyFunction } from "../../src/modules/module.js";
 import { listBundle } from "../../src/render/report.js";
 import { tracePlan } from "../../src/runtime/plan.js";
 import { stepsOf } from "../flow/steps.js";
@@ -18,6 +20,12 @@ function targetOf(name: string, graph: Graph): FlowNode | undefined {
   return [...graph.nodes.values()].find(
     ({ functionName, role }) => functionName === name && (role === "mutation" || role === "step"),
   );
+}
+
+/** Known only if it is a literal, and the node is made from one function. */
+function defaultOf({ madeFrom }: FlowNode, parameter: string): { value: unknown } | undefined {
+  const [only, other] = madeFrom.filter((part): part is AnyFunction => typeof part === "function");
+  return only && !other ? literalDefault(only, parameter) : undefined;
 }
 
 export const debug: Magic = {
@@ -40,7 +48,7 @@ export const debug: Magic = {
       targetOf(name, graph) ??
       graph.nodes.get(requireNodes([name], view)[0]!)!;
     view.use({ nodes: [node.name] });
-    // A parameter that nothing fills takes its default, which only the function knows.
+    // A parameter that nothing fills takes its default.
     const { outputs } = tracePlan(
       graph,
       view.prepare(
@@ -59,16 +67,20 @@ export const debug: Magic = {
       (scope.variables.has(variable) && !own.has(scope.variables.get(variable)!));
 
     const rows = node.dependencies.map((edge, index) => {
-      if (!edges.includes(edge)) return [edge.parameter, undefined, "its default"];
+      const isFilled = edges.includes(edge);
+      const argument = isFilled ? { value: values[edge.name] } : defaultOf(node, edge.parameter);
+      if (!argument) return [edge.parameter, "not declared", "its default, which only the function knows"];
       let variable = isIdentifier(edge.parameter) ? edge.parameter : `argument${index + 1}`;
       const isAtHand =
-        variable === edge.name && (scope.meansNode(variable) || outputs[index]!.kind === "variable");
+        isFilled &&
+        variable === edge.name &&
+        (scope.meansNode(variable) || outputs[index]!.kind === "variable");
       while (!isAtHand && isTaken(variable)) variable += "_";
       if (!isAtHand) {
-        view.declare(variable, values[edge.name]);
+        view.declare(variable, argument.value);
         own.add(scope.variables.get(variable)!);
       }
-      return [edge.parameter, variable, summaryOf(values[edge.name])];
+      return [edge.parameter, variable, summaryOf(argument.value) + (isFilled ? "" : " (its default)")];
     });
     const where = node.location ? ` (${describeLocation(node.location)})` : "";
     if (rows.length === 0) return out.say(`${node.functionName}${where} takes no arguments.`);

@@ -37,6 +37,17 @@ const describeKeys = ({ keys }: Pick<Row, "keys">) =>
     .map(([key, value]) => `${key}=${brief(value)}`)
     .join(" ");
 
+/** The same variant, whose nodes `%profile` shows with its keys. */
+const labelled = ({ keys, prepare }: Variant, { session }: FlowView): Variant => ({
+  keys,
+  prepare() {
+    const { graph, request } = prepare();
+    const label = describeKeys({ keys });
+    const hooks = [...(request.hooks ?? []), { afterNode: () => session.timeline.labelLatest(label) }];
+    return { graph, request: { ...request, hooks } };
+  },
+});
+
 /** Shows the table, or on an interrupt as much of it as there is. */
 export async function showExperiment(
   { flags }: Call,
@@ -65,16 +76,19 @@ export async function showExperiment(
   const startedAt = performance.now();
   const stop = () => (bar.finish(), interrupted());
   signal?.addEventListener("abort", stop);
-  const rows = await runVariants(variants, {
-    signal,
-    isParallel: view.session.adapter !== undefined,
-    run: ({ graph, request }) => (checkInputs(graph, request), execute(graph, request)),
-    onProgress(rows) {
-      done = rows;
-      if (performance.now() - startedAt > PROGRESS_DELAY_MS)
-        bar.draw({ done: rows.length, total: variants.length, label: describeKeys(rows.at(-1)!) });
+  const rows = await runVariants(
+    variants.map((variant) => labelled(variant, view)),
+    {
+      signal,
+      isParallel: view.session.adapter !== undefined,
+      run: ({ graph, request }) => (checkInputs(graph, request), execute(graph, request)),
+      onProgress(rows) {
+        done = rows;
+        if (performance.now() - startedAt > PROGRESS_DELAY_MS)
+          bar.draw({ done: rows.length, total: variants.length, label: describeKeys(rows.at(-1)!) });
+      },
     },
-  }).finally(() => {
+  ).finally(() => {
     signal?.removeEventListener("abort", stop);
     bar.finish();
   });

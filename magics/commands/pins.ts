@@ -68,8 +68,12 @@ export const pin: Magic = {
       return out.say(`The pin ${name} exists, and stays as it is. --force replaces it.`);
     await view.refresh();
     const values = await view.compute(outputs);
-    await store.write({ name, pinnedAt: new Date().toISOString(), ...describeFlow(view.flow) }, values);
-    out.say(`Pinned ${listed(outputs)} as ${name}.`);
+    const kept = await store.write(
+      { name, pinnedAt: new Date().toISOString(), ...describeFlow(view.flow) },
+      values,
+      nodes.length > 0 ? undefined : (problem) => out.warn(`${problem} It is left out.`),
+    );
+    out.say(`Pinned ${listed(kept)} as ${name}.`);
   },
 };
 

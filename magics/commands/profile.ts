@@ -15,10 +15,7 @@ function longestPath(spans: readonly Span[], graph: Graph): Span[] {
   const totalOf = (name: string | undefined) => (name === undefined ? 0 : (best.get(name)?.total ?? 0));
   const slowest = (names: Iterable<string>) =>
     [...names].reduce<string | undefined>((a, b) => (totalOf(b) > totalOf(a) ? b : a), undefined);
-  for (const { name, dependencies } of upstreamOf(
-    graph,
-    [...byName.keys()].filter((each) => graph.nodes.has(each)),
-  )) {
+  for (const { name, dependencies } of upstreamOf(graph, [...byName.keys()])) {
     const from = slowest(dependencies.map((edge) => edge.name));
     best.set(name, { from, total: totalOf(from) + (byName.get(name)?.milliseconds ?? 0) });
   }
@@ -27,6 +24,10 @@ function longestPath(spans: readonly Span[], graph: Graph): Span[] {
     if (byName.has(name)) path.push(byName.get(name)!);
   return path.reverse();
 }
+
+const timeOf = (spans: readonly Span[]) => spans.reduce((total, { milliseconds }) => total + milliseconds, 0);
+
+const inVariant = (text: string, { variant }: Span) => (variant ? `${text} (${variant})` : text);
 
 export const profile: Magic = {
   kind: "line",
@@ -43,27 +44,41 @@ export const profile: Magic = {
     if (outputs.length > 0) await view.compute(outputs, { returnsNothing: true, skipsVerified: false });
     const { graph } = view.flow;
     const needed = new Set(upstreamOf(graph, outputs).map(({ name }) => name));
-    const spans = view.session.timeline.spans.filter(({ name }) => outputs.length === 0 || needed.has(name));
+    const all = view.session.timeline.spans;
+    const spans = all.filter(({ name }) => (outputs.length > 0 ? needed : graph.nodes).has(name));
     if (spans.length === 0)
       return out.say(
         outputs.length > 0
           ? `The last run did not compute ${listed(outputs)}. %recompute makes a node run again.`
-          : "No node has run yet.",
+          : all.length > 0
+            ? "The last run computed no node of the flow that this cell sees."
+            : "No node has run yet.",
       );
-    const path = longestPath(spans, graph);
+    const path = [...new Set(spans.map(({ variant }) => variant))]
+      .map((variant) =>
+        longestPath(
+          spans.filter((span) => span.variant === variant),
+          graph,
+        ),
+      )
+      .reduce((a, b) => (timeOf(b) > timeOf(a) ? b : a));
     const onPath = new Set(path);
     const slowest = new Set(spans.toSorted((a, b) => b.milliseconds - a.milliseconds).slice(0, MOST_ROWS));
     const rows = spans.filter((span) => slowest.has(span)).sort((a, b) => a.start - b.start);
-    const sum = (some: readonly Span[]) =>
-      formatDuration(some.reduce((total, { milliseconds }) => total + milliseconds, 0));
+    const sum = (some: readonly Span[]) => formatDuration(timeOf(some));
     const caption = [
       spans.length > rows.length && `The ${rows.length} slowest of ${spans.length}`,
       `${sum(spans)} in nodes`,
-      `longest path, ${sum(path)}: ${path.length > 8 ? `${path.length} nodes, down to ${path.at(-1)!.name}` : path.map(({ name }) => name).join(" → ")}`,
+      path[0] &&
+        `${inVariant("longest path", path[0])}, ${sum(path)}: ${path.length > 8 ? `${path.length} nodes, down to ${path.at(-1)!.name}` : path.map(({ name }) => name).join(" → ")}`,
     ];
     out.display(
       timelineBundle(
-        rows.map((span) => ({ ...span, isOnLongestPath: onPath.has(span) })),
+        rows.map((span) => ({
+          ...span,
+          name: inVariant(span.name, span),
+          isOnLongestPath: onPath.has(span),
+        })),
         caption.filter(Boolean).join(" · "),
       ),
     );

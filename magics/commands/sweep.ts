@@ -74,6 +74,12 @@ export const sweep: Magic = {
         : words,
     );
     const given = all.flatMap((word) => [splitPair(word)].filter((pair) => pair !== undefined));
+    const [repeated] =
+      given.find(([key], index) => given.findIndex(([other]) => other === key) < index) ?? [];
+    if (repeated !== undefined) {
+      const texts = given.flatMap(([key, text]) => (key === repeated ? text : []));
+      throw new CellflowError(`${repeated} is given more than once. Write ${repeated}=${texts.join(",")}.`);
+    }
     const nodeWords = all.filter((word) => !splitPair(word));
     const axes = new Map(
       given.length > 0

@@ -53,14 +53,24 @@ export class PinStore {
     throw new CellflowError(`"${name}" cannot be a pin's name. Use letters, digits, _, - and dots.`);
   }
 
-  async write(pin: Omit<Pin, "values">, values: Readonly<Record<string, unknown>>): Promise<void> {
-    const encoded = Object.entries(values).map(([node, value]) => {
+  /** Gives the nodes that it kept. With `onLeftOut`, a value that is no data is an error only if all are. */
+  async write(
+    pin: Omit<Pin, "values">,
+    values: Readonly<Record<string, unknown>>,
+    onLeftOut?: (problem: string) => void,
+  ): Promise<string[]> {
+    const problems: string[] = [];
+    const encoded = Object.entries(values).flatMap(([node, value]) => {
       try {
         return { node, bytes: encodeValue(value) };
       } catch (error) {
-        throw new CellflowError(`${node} cannot be pinned: ${messageOf(error)}. Pin nodes that hold data.`);
+        problems.push(`${node} cannot be pinned: ${messageOf(error)}.`);
+        return [];
       }
     });
+    if (problems.length > 0 && (!onLeftOut || encoded.length === 0))
+      throw new CellflowError(`${problems[0]} Pin nodes that hold data.`);
+    for (const problem of problems) onLeftOut?.(problem);
     const header = {
       format: FORMAT,
       ...pin,
@@ -71,6 +81,7 @@ export class PinStore {
       ...encoded.map(({ bytes }) => bytes),
     ]);
     await writeAtomically(this.pathOf(pin.name), (draft) => writeFileSync(draft, contents));
+    return encoded.map(({ node }) => node);
   }
 
   /** Throws if there is no such pin, or it cannot be read. */

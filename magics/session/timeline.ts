@@ -10,6 +10,8 @@ export interface Span {
   readonly start: number;
   readonly milliseconds: number;
   readonly bytes: number | undefined;
+  /** The keys of its variant, in an experiment. */
+  variant?: string;
 }
 
 export class Timeline {
@@ -21,6 +23,12 @@ export class Timeline {
   #startedAt = 0;
   #current: Span[] = [];
   readonly #starts = new WeakMap<FlowNode, number>();
+
+  /** Says which variant the node that has just ended belongs to. */
+  labelLatest(variant: string): void {
+    const latest = this.#current.at(-1);
+    if (latest) latest.variant = variant;
+  }
 
   readonly listener: Listener = (event) => {
     if (event.type === "beforeGraph" && event.run !== this.#run)

@@ -6,7 +6,7 @@ import { polars } from "../polars/load.js";
 import { columnNames } from "../polars/native.js";
 import { brief } from "../render/text.js";
 import { toDataFrame } from "../results/index.js";
-import type { Row } from "./variants.js";
+import { FAILED, type Row } from "./variants.js";
 
 const isTabular = (value: unknown) => isSeries(value) || isDataFrame(value) || isLazyFrame(value);
 
@@ -23,6 +23,7 @@ const isScalar = (value: unknown) => Object(value) !== value || value instanceof
 /** A record of simple values becomes columns. Where names could clash, each has its node's name before it. */
 export function columnsOf(values: Row["values"], keys: readonly string[]): Row["values"] {
   const entries = Object.entries(values).flatMap(([node, value], _, all): [string, unknown][] => {
+    if (value === FAILED) return [];
     if (!isPlainObject(value) || Object.keys(value).length === 0 || !Object.values(value).every(isScalar))
       return [[node, value]];
     return Object.entries(value).map(([field, part]) => [
@@ -51,7 +52,8 @@ function resultsTable(
   rows: readonly Row[],
   keyNames: readonly string[],
 ): { frame: DataFrame; heights: number[] } {
-  const nodes = [...new Set(rows.flatMap(({ values }) => Object.keys(values)))];
+  const wholeFirst = rows.toSorted((a, b) => Number(!!a.failure) - Number(!!b.failure));
+  const nodes = [...new Set(wholeFirst.flatMap(({ values }) => Object.keys(values)))];
   const columns = (names: readonly string[], part: "keys" | "values") =>
     Object.fromEntries(names.map((name) => [name, asColumn(rows.map((row) => row[part][name]))]));
   const keys = columns(keyNames, "keys");
@@ -61,7 +63,8 @@ function resultsTable(
   const pl = polars();
   const keyTable = toDataFrame(keys);
   const frames = rows.map(({ values, failure }, index) => {
-    if (failure) return keyTable.slice(index, 1);
+    if (failure && Object.keys(values).every((name) => keyNames.includes(name)))
+      return keyTable.slice(index, 1);
     const own = toDataFrame(
       Object.fromEntries(Object.entries(values).filter(([name]) => !keyNames.includes(name))),
     );

@@ -1,6 +1,8 @@
 // An experiment runs variants of one flow, and gives a row for each.
+import { NodeError } from "../base/errors.js";
 import type { Graph } from "../graph/graph.js";
 import type { RunRequest } from "../runtime/execute.js";
+import { tracePlan } from "../runtime/plan.js";
 
 type Values = Readonly<Record<string, unknown>>;
 
@@ -15,6 +17,9 @@ export interface Variant {
   /** May throw, which fails this variant alone. */
   prepare(): PreparedVariant;
 }
+
+/** In a row's values, stands for an output that failed. */
+export const FAILED = Symbol("failed");
 
 export interface Row {
   readonly keys: Values;
@@ -33,22 +38,49 @@ export interface Runner {
 
 const MOST_AT_ONCE = 32;
 
+/** The outputs of a variant that has failed, each by itself. A node that has thrown does not run again. */
+async function salvage(
+  { graph, request }: PreparedVariant,
+  error: unknown,
+  { run, signal }: Runner,
+): Promise<Values> {
+  if (request.outputs.length < 2) return {};
+  const errors = [error];
+  const hasThrown = ({ name }: { name: string }) =>
+    errors.some((each) => each instanceof NodeError && each.node === name);
+  const values = new Map<string, unknown>(request.outputs.map((output) => [output, FAILED]));
+  for (const output of request.outputs) {
+    const alone = { ...request, outputs: [output] };
+    try {
+      if (!tracePlan(graph, alone).nodes.some(hasThrown))
+        values.set(output, (await run({ graph, request: alone }))[output]);
+    } catch (next) {
+      signal?.throwIfAborted();
+      errors.push(next);
+    }
+  }
+  return Object.fromEntries(values);
+}
+
 /** Throws the first error if every variant fails. */
-export async function runVariants(
-  variants: readonly Variant[],
-  { run, signal, isParallel, onProgress }: Runner,
-): Promise<Row[]> {
+export async function runVariants(variants: readonly Variant[], runner: Runner): Promise<Row[]> {
+  const { run, signal, isParallel, onProgress } = runner;
   const rows: Row[] = [];
   let next = 0;
   const work = async (until: number) => {
     while (next < until) {
       const index = next++;
       const { keys, prepare } = variants[index]!;
+      let prepared: PreparedVariant | undefined;
       try {
-        rows[index] = { keys, values: await run(prepare()) };
+        rows[index] = { keys, values: await run((prepared = prepare())) };
       } catch (error) {
         signal?.throwIfAborted();
-        rows[index] = { keys, values: {}, failure: { error } };
+        rows[index] = {
+          keys,
+          values: prepared ? await salvage(prepared, error, runner) : {},
+          failure: { error },
+        };
       }
       onProgress?.(rows.filter(Boolean));
     }

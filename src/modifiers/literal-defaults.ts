@@ -2,24 +2,38 @@
 import type * as Acorn from "acorn";
 import { CellflowError } from "../base/errors.js";
 import type { AnyFunction, Signature } from "../modules/module.js";
-import { parseFunction } from "../modules/signature-text.js";
+import { parseFunction, signatureFromText } from "../modules/signature-text.js";
 
 const CONSTANTS = new Map<string, unknown>(Object.entries({ undefined, NaN, Infinity }));
 
 /** One per parameter; `undefined` where it has none. */
 export function literalDefaults(fn: AnyFunction, { parameters, destructured }: Signature): unknown[] {
   if (!parameters.some(({ optional }) => optional)) return [];
+  return patternsOf(fn, destructured).map((pattern, position) =>
+    defaultIn(pattern, parameters[position]?.name ?? ""),
+  );
+}
+
+/** The default of one parameter, boxed; nothing if it is no literal. */
+export function literalDefault(fn: AnyFunction, parameter: string): { value: unknown } | undefined {
+  const { parameters, destructured } = signatureFromText(fn);
+  const pattern = patternsOf(fn, destructured)[parameters.findIndex(({ name }) => name === parameter)];
+  try {
+    return pattern && { value: defaultIn(pattern, parameter) };
+  } catch {
+    return undefined;
+  }
+}
+
+const defaultIn = (pattern: Acorn.Pattern, parameter: string) =>
+  pattern.type === "AssignmentPattern" ? valueOf(pattern.right, parameter) : undefined;
+
+function patternsOf(fn: AnyFunction, destructured: boolean | undefined): Acorn.Pattern[] {
   const declared = parseFunction(Function.prototype.toString.call(fn))?.params ?? [];
   const sole = declared[0]?.type === "AssignmentPattern" ? declared[0].left : declared[0];
-  const patterns =
-    destructured && sole?.type === "ObjectPattern"
-      ? sole.properties.map((property) => (property.type === "Property" ? property.value : property))
-      : declared;
-  return patterns.map((pattern, position) => {
-    return pattern.type === "AssignmentPattern"
-      ? valueOf(pattern.right, parameters[position]!.name)
-      : undefined;
-  });
+  return destructured && sole?.type === "ObjectPattern"
+    ? sole.properties.map((property) => (property.type === "Property" ? property.value : property))
+    : declared;
 }
 
 function valueOf(node: Acorn.AnyNode | null, parameter: string): unknown {

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { TestPage } from "../page/page.js";
 import { TestNotebook } from "./notebook.js";
 
 const SHOP = `%%module shop
@@ -91,6 +92,28 @@ describe("%sweep", () => {
       ],
     ],
     [
+      "total price units=-1,2",
+      [
+        [-1, null, 30, 'Node "total" failed: negative'],
+        [2, 60, 30, null],
+      ],
+    ],
+    [
+      "summary rent units=1,-1",
+      [
+        [1, 30, 26, 4, null],
+        [-1, null, null, 4, 'Node "total" failed: negative'],
+      ],
+    ],
+    [
+      "table rent units=1,-1",
+      [
+        [1, 15, 4, null],
+        [1, 30, 4, null],
+        [-1, null, 4, 'Node "total" failed: negative'],
+      ],
+    ],
+    [
       "total units=-1,2",
       [
         [-1, null, 'Node "total" failed: negative'],
@@ -101,10 +124,26 @@ describe("%sweep", () => {
     expect(await rowsOf(await shop(), `%sweep ${words}`)).toEqual(rows);
   });
 
+  test("a failed variant keeps its other values in their columns, and does not throw twice", async () => {
+    const notebook = new TestNotebook();
+    await notebook.run(`%%module m
+      function bad(k) { ran(k); if (k === 2) throw new Error("two"); return k; }
+      function good(k) { return { k2: k * 2 }; }`);
+    await notebook.run("%sweep bad good k=1,2 --as kept");
+    expect(await notebook.run("kept.toRecords()[1]")).toEqual({
+      k: 2,
+      bad: null,
+      "good.k2": 4,
+      error: 'Node "bad" failed: two',
+    });
+    expect(notebook.ran()).toEqual([1, 2]);
+  });
+
   test.each([
     ["total raise=on,off", "raise does not reach total"],
     ["rent units=1,2", "units does not reach rent"],
     ["total plus=1,2", "plus is switched with on and off"],
+    ["total units=1,2 units=3", "units is given more than once. Write units=1,2,3."],
     ["total units=[1,2,3]", "write units=1,2,3"],
   ])("%s is refused", async (words, reason) => {
     expect(await (await shop()).error(`%sweep ${words}`)).toContain(reason);
@@ -215,6 +254,13 @@ describe("pins", () => {
     }
   });
 
+  test("leave out a value that is no data, unless it is named", async () => {
+    const notebook = await shop();
+    await notebook.run("%%module odd\nfunction plan(table) { return table.lazy(); }");
+    expect(await notebook.text("%pin p")).toMatch(/plan cannot be pinned.*left out[^]*Pinned summary as p/);
+    expect(await notebook.error("%pin q summary plan")).toContain("plan cannot be pinned");
+  });
+
   test("of format 1 open", async () => {
     const notebook = await shop();
     notebook.write(".cellflow/pins/old.pin", readFileSync(join(import.meta.dirname, "format-1.pin")));
@@ -243,6 +289,32 @@ test("%profile shows the last run that computed something, with its longest path
   expect(await notebook.text("%profile quick")).not.toContain("slow");
 });
 
+test("%profile names the variants of a sweep", async () => {
+  const notebook = new TestNotebook();
+  await notebook.runAll(
+    "%%module m\nasync function wait(ms) { await new Promise((done) => setTimeout(done, ms)); return ms; }",
+    "%sweep wait ms=200,1",
+  );
+  expect(await notebook.text("%profile")).toMatch(
+    /^wait \(ms=200\) +computed.*\nwait \(ms=1\) +computed.*\n.*longest path \(ms=200\), .*: wait$/,
+  );
+});
+
+test("%profile shows only the nodes that its cell sees", async () => {
+  const page = await TestPage.ran(
+    "%%module a\nfunction up() { return 1; }",
+    "%profile",
+    "%%module b\nfunction down(up) { return 2; }\nfunction apart() { return 3; }",
+    "down",
+  );
+  await page.run(1);
+  expect(await page.text(1)).toMatch(/^up +computed/);
+  expect(await page.text(1)).not.toMatch(/down|: $/);
+  await page.notebook.run("apart");
+  await page.run(1);
+  expect(await page.text(1)).toContain("no node of the flow that this cell sees");
+});
+
 test("%debug puts the arguments of the step that threw at hand, and hides no node", async () => {
   const notebook = await shop();
   expect(await notebook.error("%debug")).toContain("No node has thrown");
@@ -251,6 +323,27 @@ test("%debug puts the arguments of the step that threw at hand, and hides no nod
   expect(await notebook.text("%debug")).toMatch(/arguments of broken[^]*price +price_ +30\n.*rent +rent +4/);
   await notebook.runAll("%drop broken plus", "%inputs units=7", "%debug twice", "%debug total");
   expect(await notebook.run("[price_, it, units, price]")).toEqual([30, 10, 7, 20]);
+});
+
+test("%debug declares a literal default, and says that it does not declare another", async () => {
+  const notebook = new TestNotebook();
+  await notebook.runAll(
+    "const taken = 1;",
+    `%%module m
+    function p() { return 2; }
+    function t(p, k = 3, late = p + 1, taken = [-1], none?: number) { return p * k; }
+    function u({ p, j = "x" }) { return p + j; }`,
+  );
+  expect(await notebook.text("%debug t")).toMatch(/k +k +3 \(its default\)\s+late +not declared/);
+  await notebook.run("%debug u");
+  expect(await notebook.run("[p * k, typeof late, taken, taken_, none, j]")).toEqual([
+    6,
+    "undefined",
+    1,
+    [-1],
+    undefined,
+    "x",
+  ]);
 });
 
 describe("a fan-out", () => {
