@@ -13,6 +13,9 @@ export function startIsolated(variables = {}): Promise<Session> {
   });
 }
 
+/** The shell that keeps a kernel's log, and its child. They end with the kernel. */
+const KERNEL_LOG = /^(\/bin\/sh -c trap '' INT; cat;|cat $)/;
+
 /** Gives a function that lists the command lines of the processes in that one's namespace, by their ids. */
 export function watchProcesses(member: Session | number): () => Map<number, string> {
   const namespace = readlinkSync(
@@ -20,8 +23,9 @@ export function watchProcesses(member: Session | number): () => Map<number, stri
   );
   const describe = (id: string): [number, string][] => {
     try {
-      const isOurs = readlinkSync(`/proc/${id}/ns/net`) === namespace;
-      return isOurs ? [[Number(id), readFileSync(`/proc/${id}/cmdline`, "utf8").replaceAll("\0", " ")]] : [];
+      if (readlinkSync(`/proc/${id}/ns/net`) !== namespace) return [];
+      const command = readFileSync(`/proc/${id}/cmdline`, "utf8").replaceAll("\0", " ");
+      return KERNEL_LOG.test(command) ? [] : [[Number(id), command]];
     } catch {
       return [];
     }
