@@ -44,7 +44,7 @@ export const mutate: Magic = {
         scope.forModules.isBuiltIn(used) ||
         scope.flow.namespace(used) !== undefined;
       const isVariable = scope.variables.has(used) && !editor.place?.isDeclaredBelow(used);
-      view.use({ declared: [used], defined: isVariable ? [used] : [] });
+      view.use(isVariable ? { declared: [used], defined: [used] } : { undeclared: [used] });
       if (isVariable)
         return (
           scope.meansNode(used) ||

@@ -5,12 +5,14 @@ import { messageOf } from "../../src/base/errors.js";
 import { statOf } from "../../src/base/paths.js";
 import { planMaps } from "../../src/index-map/index.js";
 import { writeAtomically } from "../../src/io/atomic.js";
+import { noteFileWrite } from "../../src/tracking/file-reads.js";
 import { authorOf, isOfFolder } from "./stamp.js";
 
 export const textAt = (path: string): string => (statOf(path)?.isFile() ? readFileSync(path, "utf8") : "");
 
 /** A watcher is not woken for nothing. */
 export async function writeIfChanged(path: string, text: string): Promise<void> {
+  noteFileWrite(path);
   if (textAt(path) !== text) await writeAtomically(path, (draft) => writeFileSync(draft, text));
 }
 

@@ -1,5 +1,6 @@
 // The states of the cells. Loaded on first use, since it needs the compiler.
 import { relative } from "node:path";
+import { getOrInsert } from "../../src/base/collections.js";
 import { changedFile, fileStamp, type FileReads } from "../../src/tracking/file-reads.js";
 import type { Flow } from "../flow/flow.js";
 import type { FlowState } from "../flow/state.js";
@@ -15,6 +16,7 @@ import { Outline } from "./outline.js";
 import type { CellRun, Snapshot } from "./snapshot.js";
 import { reach, type Use } from "./use.js";
 import type { VariableTracker } from "./variables.js";
+import type { FileFacts } from "./written-files.js";
 
 const outline = (source: string) => new Outline(source);
 
@@ -24,6 +26,7 @@ export interface MarkerParts {
   readonly table: MagicTable;
   readonly watches: Watches;
   readonly evaluator: Evaluator;
+  readonly wasWritten: FileFacts["wasWritten"];
   flowOf(state: FlowState): Flow;
 }
 
@@ -32,6 +35,12 @@ export class Marker {
   #drafts = new Map<string, Draft>();
   /** Each file that the last marking looked at, as it was then. */
   #stamps: FileReads = new Map();
+
+  readonly #files: FileFacts = {
+    stampOf: (path) => getOrInsert(this.#stamps, path, () => fileStamp(path)),
+    wasWritten: (path, stamp) => this.parts.wasWritten(path, stamp),
+    nameOf: (path) => relative(this.parts.evaluator.directory, path),
+  };
 
   constructor(private readonly parts: MarkerParts) {}
 
@@ -60,8 +69,8 @@ export class Marker {
     return markCells(cells, {
       whole,
       tracker,
-      differenceOf: (use, snapshot) =>
-        this.comparer.difference(use.reached, snapshot, whole) ?? this.#changedFileOf(use),
+      files: this.#files,
+      differenceOf: (use, snapshot) => this.comparer.difference(use.reached, snapshot, whole),
       watchProblemOf: (id, doubts) => this.#watchProblemOf(id, doubts, whole),
     });
   }
@@ -114,11 +123,8 @@ export class Marker {
   }
 
   #changedFileOf({ files }: Use): string | undefined {
-    for (const [path, stamp] of files) {
-      if (!this.#stamps.has(path)) this.#stamps.set(path, fileStamp(path));
-      if (this.#stamps.get(path) !== stamp)
-        return `the file ${relative(this.parts.evaluator.directory, path)} changed`;
-    }
+    for (const [path, stamp] of files)
+      if (this.#files.stampOf(path) !== stamp) return `the file ${this.#files.nameOf(path)} changed`;
     return undefined;
   }
 

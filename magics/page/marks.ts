@@ -1,4 +1,5 @@
 // Gives each cell of the page its state, in one walk from the top.
+import type { FileWrite } from "../../src/tracking/file-reads.js";
 import type { LiveModule } from "../flow/state.js";
 import { Doubts } from "./doubts.js";
 import { affectedByDraft, affectedByEffect, affectedByModuleEdit, type Draft } from "./footprint.js";
@@ -7,6 +8,7 @@ import type { CellState, CellStatus } from "./messages.js";
 import { isEffect, type CellRun, type Effect, type Replay, type Snapshot } from "./snapshot.js";
 import type { Use } from "./use.js";
 import type { VariableTracker } from "./variables.js";
+import { WrittenFiles, type FileFacts } from "./written-files.js";
 
 export interface MarkedCell {
   readonly id: string;
@@ -22,6 +24,7 @@ export interface MarkedCell {
 export interface MarkContext {
   readonly whole: Snapshot;
   readonly tracker: VariableTracker;
+  readonly files: FileFacts;
   /** Why the read would give something else at this snapshot. */
   differenceOf(use: Use, snapshot: Snapshot): string | undefined;
   /** Why the cell's watches do not show what a run from the top would. */
@@ -47,7 +50,7 @@ export function ownStatus({
 }
 
 export function markCells(cells: readonly MarkedCell[], context: MarkContext): Map<string, CellStatus> {
-  // An object that was changed in place cannot be put back, so a cell above may have to run again to make it anew.
+  // A file, or an object that was changed in place, cannot be put back, so a cell above may have to run again to make it anew.
   const toRemake = new Map<CellRun, string>();
   for (;;) {
     const known = toRemake.size;
@@ -63,22 +66,43 @@ function walk(
 ): Map<string, CellStatus> {
   const statuses = new Map<string, CellStatus>();
   const doubts = new Doubts();
+  const written = new WrittenFiles(
+    context.files,
+    cells.map(({ run }) => run),
+  );
+  const requireFiles = (paths?: readonly string[]) => {
+    for (const [run, why] of written.toRewrite(paths)) if (!toRemake.has(run)) toRemake.set(run, why);
+  };
   const requireAsAt = (snapshot: Snapshot, names: Iterable<string>) => {
     for (const name of names) {
       const { binding, versions, run } = snapshot.variables.get(name) ?? {};
       if (binding && run && !versions?.includes(binding.live.version) && !toRemake.has(run))
-        toRemake.set(run, `${name} was changed by a later run, so it has to be made again`);
+        toRemake.set(
+          run,
+          `${name} ${binding.live.hash === undefined ? "may have been" : "was"} changed by a later run, so it has to be made again`,
+        );
     }
   };
   for (const cell of cells) {
     const own = ownStatus(cell);
-    const why = checkSteps(cell, doubts, context, cell.run && toRemake.get(cell.run));
+    const why = checkSteps(
+      cell,
+      doubts,
+      written,
+      context,
+      cell.run && (toRemake.get(cell.run) ?? written.problemOfChanges(cell.run)),
+    );
     if (own && cell.drafts) addOwnDoubts(cell, cell.drafts, own, doubts, context.tracker);
     const status = own ?? (why === undefined ? FRESH : { state: "stale", why });
     statuses.set(cell.id, status);
-    if (status.state !== "fresh") requireAsAt(cell.replay.before, namesReadBy(cell));
+    if (status !== FRESH) {
+      requireAsAt(cell.replay.before, namesReadBy(cell));
+      requireFiles(filesNeededBy(cell));
+    }
+    if (cell.run) written.pass(cell.run, status !== FRESH);
   }
   requireAsAt(context.whole, context.whole.variables.keys());
+  requireFiles();
   for (const { id } of cells) {
     const why = statuses.get(id) === FRESH ? context.watchProblemOf(id, doubts) : undefined;
     if (why !== undefined) statuses.set(id, { state: "stale", why });
@@ -88,17 +112,19 @@ function walk(
 
 /** The first reason for which the cell's run would not go as it did. What it defines after that is in doubt. */
 function checkSteps(
-  { replay }: MarkedCell,
+  { replay, run }: MarkedCell,
   doubts: Doubts,
+  written: WrittenFiles,
   context: MarkContext,
   reason: string | undefined,
 ): string | undefined {
   let why = reason;
   for (const { step, snapshot, problem } of replay.steps) {
     if (step.type === "forget") doubts.forget(step);
-    else if (step.type === "use")
+    else if (step.type === "use") {
       why ??= doubts.about(step.use.reached.keys, step.use.at) ?? context.differenceOf(step.use, snapshot);
-    else {
+      for (const [path, stamp] of step.use.files) why ??= written.problemOf(run!, path, stamp);
+    } else {
       why ??= problem ?? doubtAbout(step, doubts);
       if (step.isLeftOver)
         doubts.add(
@@ -165,6 +191,15 @@ function addOwnDoubts(
       doubts.add([`declared ${name}`], reason);
   }
   doubts.add(affectedByDraft(now, replay.before, tracker), reason);
+}
+
+/** Those that it reads or changes in part, unless it writes them whole itself. */
+function filesNeededBy({ run }: MarkedCell): string[] {
+  const read = (run?.steps ?? []).flatMap((step) => (step.type === "use" ? [...step.use.files.keys()] : []));
+  const { writes = new Map<string, FileWrite>() } = run ?? {};
+  return [...read, ...writes.keys()].filter(
+    (path) => !writes.has(path) || writes.get(path)!.before !== undefined,
+  );
 }
 
 function namesReadBy({ replay, drafts }: MarkedCell): string[] {

@@ -2,7 +2,7 @@
 import { messageOf } from "../../src/base/errors.js";
 import { uniqueName } from "../../src/base/hash.js";
 import { noteBundle } from "../../src/render/report.js";
-import { fileStamp } from "../../src/tracking/file-reads.js";
+import { fileStamp, recordFileWrites } from "../../src/tracking/file-reads.js";
 import type { Flow } from "../flow/flow.js";
 import type { FlowState } from "../flow/state.js";
 import type { RunEvent } from "../session/events.js";
@@ -39,6 +39,8 @@ export class Page {
   #marker: Marker | undefined;
   #statuses: Map<string, CellStatus> | undefined;
   #nodeFiles: NodeFiles = new Map();
+  /** The stamp and the path of each file that a run has written. */
+  readonly #written = new Set<string>();
   #stamps = "";
   #linesFlow: Flow | undefined;
 
@@ -135,6 +137,7 @@ export class Page {
     const former = cellId === undefined ? undefined : layout.runs.get(cellId);
     const recorder = new Recorder(run.view, this.#tracker);
     let placed: PlacedRun | undefined;
+    const stopRecording = this.#isOrdered ? recordFileWrites() : undefined;
     const start = async () => {
       run.view.events.listen((event) => recorder.hear(event));
       if (this.#isOrdered) {
@@ -154,6 +157,8 @@ export class Page {
     };
     return this.holding(run.signal, start, (failure) => {
       this.#switch.invalidate(boundBy(recorder.steps));
+      if (stopRecording) recorder.writes = stopRecording();
+      for (const [path, { after }] of recorder.writes) this.#written.add(`${after} ${path}`);
       // Running a fresh cell again mostly changes nothing, and then the page need not be walked.
       if (former && placed?.wasFresh && failure === undefined && recorder.foldInto(former, run.cell))
         return layout.forgetCount(cellId!);
@@ -179,6 +184,7 @@ export class Page {
         watches,
         table,
         flowOf,
+        wasWritten: (path, stamp) => this.#written.has(`${stamp} ${path}`),
         tracker: this.#tracker,
         evaluator: session.evaluator,
       });

@@ -1,5 +1,6 @@
 // Turns the events of one cell's run into its steps.
-import type { FileReads } from "../../src/tracking/file-reads.js";
+import { isDeepStrictEqual } from "node:util";
+import type { FileReads, FileWrite } from "../../src/tracking/file-reads.js";
 import type { Change } from "../flow/change.js";
 import type { RunEvent } from "../session/events.js";
 import type { CellRequest } from "../session/host.js";
@@ -12,6 +13,7 @@ import type { VariableTracker } from "./variables.js";
 export class Recorder {
   readonly steps: CellStep[] = [];
   readonly liveLines: LiveLine[] = [];
+  writes = new Map<string, FileWrite>();
   readonly #nodeFiles = new Map<string, FileReads>();
 
   constructor(
@@ -50,7 +52,11 @@ export class Recorder {
     const isRepeat = (step: CellStep, index: number) => {
       const old = former.steps[index];
       if (step.type === "use")
-        return old?.type === "use" && step.use.nodes.length + step.use.reached.files.size === 0;
+        return (
+          old?.type === "use" &&
+          step.use.nodes.length + step.use.reached.files.size === 0 &&
+          isDeepStrictEqual(old.use.reached.versions, step.use.reached.versions)
+        );
       return (
         step.type === "bind" &&
         old?.type === "bind" &&
@@ -58,6 +64,7 @@ export class Recorder {
         old.binding.version === step.binding.version
       );
     };
+    if (this.writes.size > 0 || former.writes?.size) return false;
     if (former.code !== code || former.steps.length !== this.steps.length || !this.steps.every(isRepeat))
       return false;
     for (const [index, old] of former.steps.entries()) {
@@ -77,7 +84,12 @@ export class Recorder {
   ): CellRun {
     for (const use of this.uses) use.nodeFiles = [this.#nodeFiles, known];
     const steps = failure === undefined ? this.steps : [...this.#leftOvers(former), ...this.steps];
-    return { code, label, count, steps, failure, liveLines: this.liveLines };
+    const { writes, liveLines, uses } = this;
+    // A node that was reused wrote its files in an earlier run.
+    for (const [path, write] of former?.writes ?? [])
+      if (!writes.has(path) && uses.some(({ files }) => files.get(path) === write.after))
+        writes.set(path, write);
+    return { code, label, count, steps, failure, writes, liveLines };
   }
 
   #hearChange({ cause, difference, retired, forgotten }: Change): void {

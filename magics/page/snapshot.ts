@@ -1,5 +1,6 @@
 // A cell's last run is kept as steps. Replaying the cells' steps in page order gives what each cell sees.
 import { CellflowError, messageOf } from "../../src/base/errors.js";
+import type { FileWrite } from "../../src/tracking/file-reads.js";
 import type { Change } from "../flow/change.js";
 import { applyEdit, type Edit } from "../flow/edit.js";
 import type { Flow } from "../flow/flow.js";
@@ -39,6 +40,8 @@ export interface CellRun {
   label: string;
   count?: number;
   readonly steps: readonly CellStep[];
+  /** Kept only in page order. */
+  readonly writes?: ReadonlyMap<string, FileWrite>;
   /** What it threw. */
   readonly failure?: string;
   /** Outputs that follow the whole page. */

@@ -107,9 +107,10 @@ export function reach(
     for (const [name, key] of configReadsOf(module)) if (keys.has(`node ${name}`)) keys.add(`setting ${key}`);
 
   for (const name of [...(reads.defined ?? []), ...(reads.names ?? [])]) keys.add(`defined ${name}`);
-  for (const name of reads.declared ?? []) keys.add(`declared ${name}`);
   for (const name of reads.modules ?? []) keys.add(`module ${name}`);
   const versions = new Map((reads.declared ?? []).map((name) => [name, known.get(name)?.version]));
+  for (const name of reads.undeclared ?? []) versions.set(name, undefined);
+  for (const name of versions.keys()) keys.add(`declared ${name}`);
   for (const name of variables) {
     keys.add(`variable ${name}`);
     versions.set(name, known.get(name)?.version);

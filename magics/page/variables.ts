@@ -4,7 +4,8 @@ import { moduleNameIn } from "../../src/compiler/files.js";
 import type { Instance } from "../../src/compiler/instance.js";
 import type { Import } from "../../src/compiler/program.js";
 import { compiledFrom } from "../../src/modules/compiled.js";
-import { isDataFrame, isLazyFrame, isSeries } from "../../src/polars/kinds.js";
+import { isDataFrame, isDataType, isLazyFrame, isSeries } from "../../src/polars/kinds.js";
+import { revisionOf } from "../../src/polars/native.js";
 import { digest } from "../../src/values/digest.js";
 import type { Evaluator } from "../scope/evaluator.js";
 import type { NotebookVariable } from "../scope/notebook-scope.js";
@@ -37,7 +38,9 @@ const isPolars = (value: unknown) => isDataFrame(value) || isSeries(value) || is
 function isStateless(opaque: object): boolean {
   if (typeof opaque === "function") return !compiledFrom(opaque)?.code.captures;
   return (
-    Object.isFrozen(opaque) || /^\[object (Intl\.|Module\])/.test(Object.prototype.toString.call(opaque))
+    Object.isFrozen(opaque) ||
+    isDataType(opaque) ||
+    /^\[object (Intl\.|Module\])/.test(Object.prototype.toString.call(opaque))
   );
 }
 
@@ -120,8 +123,7 @@ export class VariableTracker {
       if (variables.has(name)) continue;
       const value = this.evaluator.peek(name);
       if (!Object.is(value, binding.value)) bind(this.#bindingOf(name, value));
-      else if (isPolars(value) ? written.has(name) : live.hash === undefined || this.#rehash(binding))
-        changed.add(binding);
+      else if (live.hash === undefined || this.#rehash(binding)) changed.add(binding);
     }
     // Another variable may hold the same object.
     if (changed.size > 0)
@@ -195,9 +197,10 @@ export class VariableTracker {
     return live.hash !== (live.hash = this.#hashOf(value));
   }
 
-  /** Undefined if a change could go unseen. A frame changes only through a few methods, which are looked for by name. */
+  /** Undefined if a change could go unseen. */
   #hashOf(value: unknown): string | undefined {
-    if (isPolars(value)) return "";
+    if (isLazyFrame(value)) return "";
+    if (isDataFrame(value) || isSeries(value)) return revisionOf(value);
     const content = digest(value, this.mostParts);
     return content?.opaques.every(isStateless) ? content.hash : undefined;
   }

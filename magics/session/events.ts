@@ -21,8 +21,9 @@ export interface Reads {
   readonly modules?: readonly string[];
   /** Names of which it only matters whether they are nodes. */
   readonly defined?: readonly string[];
-  /** Names of which it only matters whether they are variables. */
+  /** Names of which it only matters that they are variables, or that they are none. */
   readonly declared?: readonly string[];
+  readonly undeclared?: readonly string[];
   readonly files?: FileReads;
   readonly isWholeFlow?: boolean;
 }

@@ -1,7 +1,7 @@
 // The table of formats. Readers and writers load at their first use, to keep the library quick to import.
 import { statSync } from "node:fs";
 import { CellflowError } from "../base/errors.js";
-import { noteFileRead } from "../tracking/file-reads.js";
+import { noteFileRead, noteFileWrite } from "../tracking/file-reads.js";
 import { expectObject, unknownName } from "../graph/protocol/arguments.js";
 import { writeAtomically } from "./atomic.js";
 import { absolutePath, InputFile, type FilePath } from "./file.js";
@@ -108,6 +108,7 @@ export async function save(
 ): Promise<FileReport> {
   checkSaving(format, options);
   const { writeData } = await import("./writers.js");
+  noteFileWrite(absolutePath(to));
   const path = await writeAtomically(to, (draft) =>
     writeData(format, data, { draft, name: String(to) }, options),
   );

@@ -10,4 +10,5 @@ function tagOf(value: unknown): unknown {
 export const isSeries = (value: unknown): value is Series => tagOf(value) === "Series";
 export const isDataFrame = (value: unknown): value is DataFrame => tagOf(value) === "DataFrame";
 export const isLazyFrame = (value: unknown): value is LazyDataFrame => tagOf(value) === "LazyDataFrame";
+export const isDataType = (value: object): boolean => "identity" in value && value.identity === "DataType";
 export const isExpr = (value: unknown): value is Expr => tagOf(value) === "Expr";

@@ -1,5 +1,6 @@
 import type Polars from "nodejs-polars";
 import { addon, bindingModule } from "./binding.js";
+import { countChanges } from "./changes.js";
 import { watchForOtherCopies } from "./copies.js";
 import { CORRECTIONS } from "./corrections/index.js";
 import { install } from "./corrections/install.js";
@@ -25,6 +26,7 @@ export function polarsExports(): Exports {
     watchReaders(exports);
     watchReaders(exports.default);
     for (const name of ["JsDataFrame", "JsLazyFrame"]) watchWriters((addon()[name] as Writers).prototype);
+    for (const name of ["JsDataFrame", "JsSeries"]) countChanges((addon()[name] as Writers).prototype);
     loaded = exports;
   }
   return loaded;

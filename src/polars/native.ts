@@ -2,6 +2,7 @@
 // same name, and such a frame may come from a user's own import. Here nothing is hidden.
 import type { DataFrame, LazyDataFrame, Series } from "nodejs-polars";
 import { wrapFrame } from "./binding.js";
+import { changeCountOf } from "./changes.js";
 import { asOwn, isOwn } from "./copies.js";
 import { isLazyFrame, isSeries } from "./kinds.js";
 import { polars } from "./load.js";
@@ -36,3 +37,11 @@ export function cloneFrame(frame: DataFrame): DataFrame {
 
 export const columnNames = (frame: DataFrame | LazyDataFrame): string[] =>
   isLazyFrame(frame) ? frame.columns : nativeFrame(frame).columns;
+
+/** Differs after a change in place. Undefined for another copy of polars, whose calls are not counted. */
+export function revisionOf(value: DataFrame | Series): string | undefined {
+  polars();
+  const native = nativeOf(value);
+  if (!isOwn(native)) return undefined;
+  return JSON.stringify([changeCountOf(native), isSeries(value) || nativeFrame(value).columns]);
+}

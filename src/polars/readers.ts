@@ -25,7 +25,7 @@ export function watchReaders(exports: Record<string, unknown>): void {
   }
 }
 
-type Method = (this: unknown, ...args: unknown[]) => unknown;
+export type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 /** Likewise for the writers, which are methods of polars' native classes. */
 export function watchWriters(methods: Record<string, Method>): void {

@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { statOf } from "../base/paths.js";
 
 /** The files that a computation read: each absolute path, or glob, with its stamp at that time. */
 export type FileReads = Map<string, string>;
@@ -82,16 +83,42 @@ export function noteReusedReads(files: FileReads, owner: object): void {
   }
 }
 
+/** A file's stamps around a change. One that was written whole, unread, has no `before`. */
+export interface FileWrite {
+  readonly before?: string;
+  readonly after: string;
+}
+
+const writeLogs = new Set<Map<string, string | undefined>>();
+
+/** Starts to collect what any code does to files. The returned function stops it, and gives them by path. */
+export function recordFileWrites(): () => Map<string, FileWrite> {
+  const log = new Map<string, string | undefined>();
+  writeLogs.add(log);
+  return () => {
+    writeLogs.delete(log);
+    const files = [...log].filter(([path]) => !isFolder(path));
+    return new Map(files.map(([path, before]) => [path, { before, after: fileStamp(path) }]));
+  };
+}
+
+const isFolder = (path: string) => statOf(path)?.isDirectory();
+
 /** A file that is written whole is part of a node's result, which holds only while the file stays so. */
 export function noteFileWrite(path: string): void {
+  const wasRead = concerned().some(({ reads }) => reads.has(resolve(path)));
+  if (!wasRead) for (const log of writeLogs) log.set(resolve(path), undefined);
   noteFileChange(path);
   for (const { written } of concerned()) written?.add(resolve(path));
 }
 
 /** A node's own change to a file does not make it stale. With several nodes running, the author is unknown. */
 export function noteFileChange(path: string): void {
+  const absolute = resolve(path);
+  for (const log of writeLogs)
+    if (!log.has(absolute) && !isFolder(absolute)) log.set(absolute, fileStamp(absolute));
   const [only, other] = concerned();
-  if (!other) only?.reads.delete(resolve(path));
+  if (!other) only?.reads.delete(absolute);
 }
 
 /** The first of the files that is no longer as it was read. */

@@ -268,13 +268,49 @@ describe("variables", () => {
     expect(await page.states()).toBe("fresh fresh fresh fresh fresh");
   });
 
-  test("reading a frame, a formatter or a list again marks nothing", async () => {
+  test.each([
+    ['d.columns = d.columns.map((name) => name + "_x")', "df.columns", ["a_x"]],
+    ['d.insertAtIdx(0, pl.Series("b" + d.width, [1]))', "df.width", 2],
+    ['d.hstack([pl.Series("b" + d.width, [1])], true)', "df.width", 2],
+    ['d.replaceAtIdx(0, d.getColumn("a").add(1))', "df.row(0)", [2]],
+  ])("a frame that a function changes with %s is made again", async (change, read, value) => {
     const page = await TestPage.ran(
-      'const df = pl.DataFrame({ a: [1] }), f = new Intl.NumberFormat("en"), list = [1];',
-      "f.format(df.head(1).height) + list.map(String)",
+      "const df = pl.DataFrame({ a: [1] });",
+      `function up(d) { ${change}; }`,
+      "up(df)",
+      read,
+    );
+    await page.run(2);
+    expect(await page.states()).toBe("stale fresh stale stale");
+    await page.update();
+    expect(page.cells[3].value).toEqual(value);
+    page.remove(2);
+    expect(await page.states()).toBe("stale fresh stale");
+  });
+
+  test("reading a frame, a schema, a formatter or a list again marks nothing", async () => {
+    const page = await TestPage.ran(
+      'const df = pl.DataFrame({ a: [1] }), f = new Intl.NumberFormat("en"), list = [1], schema = { a: pl.Int32 };',
+      "f.format(df.sort('a').drop([]).rename({ a: 'b' }).select(pl.col('b').cast(schema.a)).height) + list.map(String)",
     );
     await page.run(1);
     expect(await page.states()).toBe("fresh fresh");
+  });
+
+  test("a fresh cell that runs again after a change in place below is marked", async () => {
+    const page = await TestPage.ran("const list = [1];", "list", "list.push(2);");
+    await page.run(1);
+    expect(await page.states()).toBe("stale stale stale");
+    await page.update();
+    expect(await page.shown(1)).toBe("[1]");
+  });
+
+  test("a mutation takes the name of a variable below for an input, as from the top", async () => {
+    const page = await TestPage.ran(SHOP, "%%mutate price as less\nit - cut", "let cut = 1;");
+    await page.run(1);
+    expect(await page.states()).toBe("fresh fresh fresh");
+    page.move(2, 1);
+    expect(await page.states()).toBe("fresh fresh stale");
   });
 
   test("a variable below does not hide a node or a built-in above", async () => {
