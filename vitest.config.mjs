@@ -9,6 +9,7 @@ const SLOW = [
   "execution/execute",
   "export/{cli,files,text,to-cell,toolchains}",
   "io/large-csv",
+  "kernel/types/{assistant,warnings}",
   "kernel/values",
   "kernel/robustness",
   "page/histories",
