@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setTimeout, setTimeout as sleep } from "node:timers/promises";
 import type { DebugAdapter } from "../debug/adapter.js";
 import type { QueryJob } from "../protocol/bridge.js";
 import { kernelInfo } from "../protocol/info.js";
@@ -29,7 +29,7 @@ export class Shell {
   readonly #deletedCells: string[] = [];
   #count = 0;
   #uncounted = 0;
-  #deliveries = 0;
+  readonly #deliveries = new Set<Promise<unknown>>();
   #current: Message | undefined;
   #latest: Message | undefined;
 
@@ -38,7 +38,7 @@ export class Shell {
     private readonly runner: RunnerLink,
     private readonly debug: Pick<DebugAdapter, "inspector">,
   ) {
-    runner.onWantsTurn = () => void (this.#current || this.#deliveries > 0 || this.#offerTurn());
+    runner.onWantsTurn = () => void (this.#current || this.#deliveries.size > 0 || this.#offerTurn());
   }
 
   get cells(): { label: string; code: string }[] {
@@ -65,13 +65,24 @@ export class Shell {
 
   async #deliver(message: Message): Promise<void> {
     this.sockets.status(message.header, "busy");
-    this.#deliveries++;
-    await this.runner.deliver(message);
-    this.#deliveries--;
+    const delivery = this.runner.deliver(message);
+    this.#deliveries.add(delivery);
+    await delivery;
+    this.#deliveries.delete(delivery);
     if (!this.#current) await this.#offerTurn(message);
     this.sockets.status(message.header, "idle");
     // Front ends show the latest status, and a cell is still running.
     if (this.#current) this.sockets.status(this.#current.header, "busy");
+  }
+
+  async #commInfo(wanted: unknown): Promise<Content> {
+    // A comm that has just been opened may yet be refused. A user's listener may never end.
+    await Promise.race([Promise.all(this.#deliveries), setTimeout(1000, undefined, { ref: false })]);
+    const open = [...this.runner.comms].filter(([, target]) => (wanted ?? target) === target);
+    return {
+      status: "ok",
+      comms: Object.fromEntries(open.map(([id, target_name]) => [id, { target_name }])),
+    };
   }
 
   #offerTurn(request = this.#latest): Promise<unknown> | undefined {
@@ -93,15 +104,8 @@ export class Shell {
         return kernelInfo();
       case "history_request":
         return historyReply(this.#history, content);
-      case "comm_info_request": {
-        const open = [...this.runner.comms].filter(
-          ([, target]) => (content.target_name ?? target) === target,
-        );
-        return {
-          status: "ok",
-          comms: Object.fromEntries(open.map(([id, target_name]) => [id, { target_name }])),
-        };
-      }
+      case "comm_info_request":
+        return this.#commInfo(content.target_name);
       default:
         return header.msg_type.endsWith("_request")
           ? refusal(`Unknown request: ${header.msg_type}.`)
