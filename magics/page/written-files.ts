@@ -65,7 +65,9 @@ export class WrittenFiles {
       const version = this.#versions.get(path);
       if (!version) return [];
       const now = files.stampOf(path);
-      if (now === version.stamp || !(paths || files.wasWritten(path, now))) return [];
+      // An edit from outside is kept, since Update would destroy it.
+      const isLost = files.wasWritten(path, now) || (paths !== undefined && now === "missing");
+      if (now === version.stamp || !isLost) return [];
       return [[version.run, `the file ${files.nameOf(path)} is no longer as this cell wrote it`]];
     });
   }

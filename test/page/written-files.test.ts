@@ -44,6 +44,13 @@ describe("a file that cells write", () => {
     expect(page.cells[1].value).toBe("a");
   });
 
+  test("keeps an edit from outside", async () => {
+    const { page } = await ran(write("a"), READ);
+    page.notebook.write("out.ts", "mine");
+    expect(await page.update()).toEqual([1]);
+    expect([page.cells[1].value, await page.states()]).toEqual(["mine", "fresh fresh"]);
+  });
+
   test.each([
     ["an append", fs('appendFileSync(FILE, "b")')],
     ["a rewrite", fs(`writeFileSync(FILE, ${READ} + "b")`)],
