@@ -99,7 +99,7 @@ const guessedNames = (outline: Outline, name: string): string[] => [
 export function affectedByDraft(
   { magics, plain, module }: Draft,
   snapshot: Snapshot,
-  tracker: VariableTracker,
+  { tracker, whole }: { readonly tracker: VariableTracker; readonly whole: Snapshot },
 ): Affected {
   if (magics.some(({ isUnknown }) => isUnknown)) return "all";
   const { state } = snapshot.history;
@@ -124,7 +124,10 @@ export function affectedByDraft(
     ...declared.flatMap((name): Key[] => (snapshot.variables.has(name) ? [] : [`declared ${name}`])),
     ...nodeKeys(magics.flatMap(({ nodes = [] }) => nodes)),
     ...settingKeys(magics.flatMap(({ settings = [] }) => settings)),
-    ...modules.flatMap((name) => moduleKeys(name, findModule(state, name))),
+    // A module that is otherwise first registered below would take an earlier place.
+    ...modules.flatMap((name) =>
+      moduleKeys(name, findModule(state, name) ?? findModule(whole.history.state, name)),
+    ),
     ...functions.flatMap((name): Key[] => [
       ...nodeKeys(guessedNames(module!.outline, name)),
       `defined ${baseName(name)}`,

@@ -92,7 +92,7 @@ function walk(
       context,
       cell.run && (toRemake.get(cell.run) ?? written.problemOfChanges(cell.run)),
     );
-    if (own && cell.drafts) addOwnDoubts(cell, cell.drafts, own, doubts, context.tracker);
+    if (own && cell.drafts) addOwnDoubts(cell, cell.drafts, own, doubts, context);
     const status = own ?? (why === undefined ? FRESH : { state: "stale", why });
     statuses.set(cell.id, status);
     if (status !== FRESH) {
@@ -169,7 +169,7 @@ function addOwnDoubts(
   { now, old }: NonNullable<MarkedCell["drafts"]>,
   { state }: CellStatus,
   doubts: Doubts,
-  tracker: VariableTracker,
+  context: MarkContext,
 ): void {
   const module = moduleIn(replay, { orLeftOver: false });
   const reason = `${module?.name ?? now.magics[0]?.modules?.[0] ?? "a cell above"} ${VERBS[state]}`;
@@ -190,7 +190,7 @@ function addOwnDoubts(
     if (name !== undefined && !now.plain.some(({ declared }) => declared.includes(name)))
       doubts.add([`declared ${name}`], reason);
   }
-  doubts.add(affectedByDraft(now, replay.before, tracker), reason);
+  doubts.add(affectedByDraft(now, replay.before, context), reason);
 }
 
 /** Those that it reads or changes in part, unless it writes them whole itself. */

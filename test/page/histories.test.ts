@@ -50,8 +50,10 @@ async function play({ codes, gestures }, directory, counts) {
         throw new Error(`[${index}] is marked after Update${await describe()}`);
       // Nothing can tell that code will throw before it has run. A run from the top stops there.
       if (state === "edited" && failed.includes(top.cells[index])) break;
-      // A watch above its node works on a page only.
-      if (state !== "fresh" || (cell.code.includes("%watch") && failed.includes(top.cells[index]))) continue;
+      // A watch above its node works on a page only. From the top, the rest of its cell does not run either.
+      const isEarlyWatch = cell.code.includes("%watch") && failed.includes(top.cells[index]);
+      if (isEarlyWatch && cell.code.trim().includes("\n")) break;
+      if (state !== "fresh" || isEarlyWatch) continue;
       const [shown, right] = [await page.shown(cell), await top.shown(index)];
       if (shown !== right)
         throw new Error(

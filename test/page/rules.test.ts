@@ -225,6 +225,13 @@ describe("marks", () => {
     expect((await page.marks())[2]).toBe("stale: price is computed anew");
   });
 
+  test("a cell that would register a module earlier marks the readers of its other parts", async () => {
+    const part = (number, name) => `%%incr_cell_to_module parts ${number}\nfunction ${name}() { return 1; }`;
+    const page = await TestPage.ran(SHOP, part(2, "tax"), "tax", "rent");
+    page.insert(0, part(1, "fee"));
+    expect((await page.states()).split(" ").slice(3)).toEqual(["stale", "fresh"]);
+  });
+
   test("outputs that are not from the last run are stale", async () => {
     const page = await TestPage.ran("1 + 1");
     page.cells[0].count = 7;
