@@ -95,21 +95,26 @@ export function contract(
 
   it("leaves no item of a failed fan-out running", async () => {
     await define(`
-      @parallelizable() function turn() { return [0, 1, 2, 3, 4, 5]; }
+      @parallelizable() function turn() { return [0, 1]; }
       async function slow(turn) {
+        for (let beat = 0; beat < (turn === 0 ? 10 : ${isLocal ? 20 : 3000}); beat++) {
+          await new Promise((resolve) => setTimeout(resolve, 20));
+          ran("beat");
+        }
         if (turn === 0) throw new Error("the first fails");
-        await new Promise((resolve) => setTimeout(resolve, 50));
-        ran("item" + turn);
+        ran("end");
       }
       @collect("slow") function ended(slow) { return slow; }`);
     ran();
     expect((await session.run("ended")).error).toContain("the first fails");
-    // Items that were under way in this process have finished, and a worker's were cancelled.
-    const finished = ran();
-    if (isLocal) expect(finished).toEqual(["item1", "item2", "item3", "item4", "item5"]);
-    else expect(finished.length).toBeLessThan(5);
-    await session.run("await new Promise((resolve) => setTimeout(resolve, 500))");
-    expect(ran()).toEqual([]);
+    // An item that was under way in this process has finished, and a worker's is cancelled.
+    expect(ran().includes("end")).toBe(isLocal);
+    const isQuiet = async () => {
+      ran();
+      await session.run("await new Promise((resolve) => setTimeout(resolve, 300))");
+      return ran().length === 0;
+    };
+    await expect.poll(isQuiet, { timeout: 20_000 }).toBe(true);
   });
 
   it("runs every kind of modifier", async () => {

@@ -9,8 +9,7 @@ import { temporaryFolder } from "../magics/notebook.js";
 import { pageHistories } from "./gestures.js";
 import { TestPage } from "./page.js";
 
-// One process has room for about 5,000 histories, so take several seeds:
-// HISTORIES=2500 SEED=7 npx vitest run test/page/histories.test.ts
+// HISTORIES=10000 SEED=7 npx vitest run test/page/histories.test.ts
 const numRuns = Number(process.env.HISTORIES ?? 100);
 const seed = Number(process.env.SEED ?? 1);
 
