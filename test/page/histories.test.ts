@@ -98,7 +98,10 @@ async function play({ codes, gestures }, directory, counts) {
     if (kind === "text")
       Object.assign(cell, { isText: !cell.isText, count: undefined, value: undefined, error: undefined });
     if (kind === "file") write(digit);
-    if (kind === "merge" && page.cells[index + 1]) cell.code += `\n${page.remove(index + 1).code}`;
+    // A mutation that runs the flow would call itself without end.
+    const wouldRecurse = cell.code.includes("%%mutate") && page.cells[index + 1]?.code.includes("flow.");
+    if (kind === "merge" && page.cells[index + 1] && !wouldRecurse)
+      cell.code += `\n${page.remove(index + 1).code}`;
     if (kind === "split") {
       const lines = cell.code.split("\n");
       if (lines.length > 1) page.insert(index + 1, lines.pop());
