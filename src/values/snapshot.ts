@@ -3,12 +3,13 @@ import { compiledFrom } from "../modules/compiled.js";
 import { extraKeys, sliceOf, sparseIndices } from "./fields.js";
 import { shapeOf, type Shape } from "./shape.js";
 
-/** Restores one object, and tells whether it had changed. */
-type Undo = () => boolean;
+/** Tells whether one object has changed, and restores it unless it is only to look. */
+type Undo = (onlyLooks: boolean) => boolean;
 
 export interface Snapshot {
   /** Tells whether anything had changed. */
   restore(): boolean;
+  hasChanged(): boolean;
   /** It holds a closure or an instance that changes state which cannot be reached from outside. */
   readonly hasHiddenState: boolean;
   readonly hasFrames: boolean;
@@ -39,7 +40,8 @@ export function snapshotOf(root: unknown): Snapshot {
     }
   }
   return {
-    restore: () => undos.reduce((changed, undo) => undo() || changed, false),
+    restore: () => undos.reduce((changed, undo) => undo(false) || changed, false),
+    hasChanged: () => undos.some((undo) => undo(true)),
     hasHiddenState,
     hasFrames,
   };
@@ -61,9 +63,10 @@ function undoOfFields(
   for (const { value } of fields) add(value);
   const holds = (field: PropertyDescriptor, index: number) =>
     !("value" in field) || Object.is(Reflect.get(part, keys[index]!), field.value);
-  return () => {
+  return (onlyLooks) => {
     const now = keysOf();
     if (areSame(keys, now) && fields.every(holds)) return false;
+    if (onlyLooks) return true;
     for (const key of now) Reflect.deleteProperty(part, key);
     keys.forEach((key, index) => Reflect.defineProperty(part, key, fields[index]!));
     return true;
@@ -78,13 +81,14 @@ function undoOfItems(part: object, shape: Shape, add: (part: unknown) => void): 
         ? Buffer.from(view.buffer, view.byteOffset, view.byteLength)
         : Buffer.from(part as ArrayBuffer);
     const saved = Buffer.from(bytes);
-    return () => !saved.equals(bytes) && saved.copy(bytes) > 0;
+    return (onlyLooks) => !saved.equals(bytes) && (onlyLooks || saved.copy(bytes) > 0);
   }
   const saved = itemsOf(part);
   for (const item of saved) add(item);
   const copy = Array.isArray(part) ? sliceOf(part) : [];
-  return () => {
+  return (onlyLooks) => {
     if (areSame(saved, itemsOf(part, false))) return false;
+    if (onlyLooks) return true;
     if (Array.isArray(part)) {
       if (Object.isFrozen(part)) return true;
       part.length = 0;

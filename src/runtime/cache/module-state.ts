@@ -57,10 +57,13 @@ export class ModuleState {
     };
   }
 
-  /** The end of a running node that shares a variable with this one, if either is written to change it. */
+  /** The end of a running node that shares a variable with this one, if it has changed it or either is written to. */
   conflictOf({ fingerprint: { state } }: Lookup): Promise<void> | undefined {
     for (const use of state) {
-      for (const loan of this.lent.get(use.binding.slot) ?? []) {
+      const loans = this.lent.get(use.binding.slot) ?? [];
+      const [first] = loans;
+      if (use.isObserved && first?.snapshot.hasChanged()) return first.ended;
+      for (const loan of loans) {
         const clashes = (use.isWritten && loan.use.isObserved) || (use.isObserved && loan.use.isWritten);
         if (clashes) return loan.ended;
       }
@@ -71,6 +74,7 @@ export class ModuleState {
 
 interface Loan {
   readonly use: StateUse;
+  readonly snapshot: Saved;
   readonly ended: Promise<void>;
 }
 
