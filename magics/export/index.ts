@@ -112,7 +112,7 @@ async function write(view: FlowView, request: Request, options: ExportOptions): 
   );
   for (const [index, path] of paths.entries()) await writeIfChanged(path, texts[index]!);
 
-  const notes = [...new Set(plan.notes)];
+  const notes = [...new Set(plan.notes), ...stateNotes(view, request)];
   if ([...imported].some((specifier) => specifier && isLocal(specifier))) {
     for (const { path, name } of view.evaluator.loader.changedExports())
       notes.push(
@@ -134,6 +134,15 @@ async function write(view: FlowView, request: Request, options: ExportOptions): 
   for (const path of removed) rmSync(path);
   if (isFolder) notes.push(...(await writeMap(directory)));
   return { files: paths, removed, notes };
+}
+
+function stateNotes({ flow }: FlowView, { isOneModule, name: only }: Request): string[] {
+  return flow.state.modules.flatMap(({ name, isEnabled, evaluated }) => {
+    const { functions, declared } = evaluated.instance.program;
+    const changed = declared.filter((variable) => functions.some(({ writes }) => writes.includes(variable)));
+    if (changed.length === 0 || (isOneModule ? name !== only : !isEnabled)) return [];
+    return `A function of ${name} changes ${listed(changed)}. If a node calls it, the notebook undoes that and the export does not, so values may differ.`;
+  });
 }
 
 /** In the style of the project that it goes to, if that has one. */

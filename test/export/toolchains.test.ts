@@ -73,9 +73,14 @@ async function addShippedNotebooks() {
   }
 }
 
+/** An export keeps a module's state from node to node, where the notebook and its model do not. */
+const withoutState = (history) =>
+  JSON.parse(JSON.stringify(history).replace(/"(reversing|throughAlias|counting)"/g, '"constant"'));
+
 /** Their values come from the model of the rules, and not from the notebook. */
 async function addRandomFlows() {
-  for (const [index, history] of fc.sample(histories, { numRuns, seed }).entries()) {
+  for (const [index, sample] of fc.sample(histories, { numRuns, seed }).entries()) {
+    const history = withoutState(sample);
     const notebook = notebookIn(`random${index}`);
     const model = await play(history, notebook);
     if (model.live.length === 0) continue;

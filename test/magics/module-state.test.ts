@@ -103,6 +103,21 @@ test("the items of a fan-out do not see each other's changes", async () => {
   expect(await new TestNotebook().runAll(module, "all")).toEqual(["1", "2", "3"]);
 });
 
+test("an async node does not see what a running one did through another name", async () => {
+  const module = `%%module m
+    const xs = [];
+    const _grow = (list) => list.push(0);
+    async function a() { return _grow(xs); }
+    async function b() { return _grow(xs); }`;
+  expect(await new TestNotebook().runAll(module, "[a, b]")).toEqual([1, 1]);
+});
+
+test("an export says that it keeps the state which the notebook undoes", async () => {
+  const notebook = new TestNotebook();
+  await notebook.runAll("%%module m\nlet calls = 0;\nfunction a() { return ++calls; }", "%export flow.ts");
+  expect(await notebook.textOf(2)).toContain("A function of m changes calls.");
+});
+
 test("runs that overlap leave nothing behind", async () => {
   const module = `%%module m
     const xs = [];
