@@ -1,7 +1,7 @@
 // Puts the prebuilt JupyterLab extension where JupyterLab 4 and Notebook 7 find it.
-import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { sha256 } from "../../src/base/hash.js";
 import { packageVersion } from "../../src/base/versions.js";
 import { writeAtomically } from "../files.js";
 
@@ -23,7 +23,7 @@ export function writeLabExtension(dataDirectory: string): string {
   const folder = resolve(dataDirectory, "labextensions", NAME);
   const files = staticFiles();
   // Browsers are told to keep an extension's files for good, so other contents need another address.
-  const hash = createHash("sha256").update(files.join()).digest("hex").slice(0, 16);
+  const hash = sha256(files.join()).slice(0, 16);
   for (const [name, text] of files) writeAtomically(join(folder, "static", hash, name), text);
   const manifest = {
     name: NAME,

@@ -1,5 +1,6 @@
 import { CellflowError, didYouMean } from "../../src/base/errors.js";
 import { listBundle, type ListCell } from "../../src/render/report.js";
+import { shorten } from "../../src/render/text.js";
 import type { Call, Magic } from "./magic.js";
 
 const NO_PAGE = "No front end has told the kernel its page, as cellflow's JupyterLab extension does";
@@ -29,7 +30,7 @@ export const stale: Magic = {
     const rows = [...(await page.statuses())].flatMap(([id, { state, why }]): ListCell[][] => {
       if (state === "fresh" || id === cell.cellId) return [];
       const [line = ""] = ((cells.get(id) ?? runs.get(id))?.code ?? "").trim().split("\n", 1);
-      const code = line.length > 50 ? `${line.slice(0, 49).toWellFormed()}…` : line;
+      const code = shorten(line, 50);
       return [
         [runs.get(id)?.label, code, { text: state, tone: state === "failed" ? "bad" : "warning" }, why],
       ];

@@ -1,3 +1,4 @@
+import { groupBy } from "../../src/base/collections.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { upstreamOf } from "../../src/graph/queries.js";
 import { formatDuration, listed } from "../../src/render/text.js";
@@ -54,13 +55,8 @@ export const profile: Magic = {
             ? "The last run computed no node of the flow that this cell sees."
             : "No node has run yet.",
       );
-    const path = [...new Set(spans.map(({ variant }) => variant))]
-      .map((variant) =>
-        longestPath(
-          spans.filter((span) => span.variant === variant),
-          graph,
-        ),
-      )
+    const path = [...groupBy(spans, ({ variant }) => variant).values()]
+      .map((own) => longestPath(own, graph))
       .reduce((a, b) => (timeOf(b) > timeOf(a) ? b : a));
     const onPath = new Set(path);
     const slowest = new Set(spans.toSorted((a, b) => b.milliseconds - a.milliseconds).slice(0, MOST_ROWS));

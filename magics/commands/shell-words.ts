@@ -1,7 +1,7 @@
 // What can be told of a shell command without running it.
 import { spawnSync } from "node:child_process";
-import { statSync } from "node:fs";
 import { resolve } from "node:path";
+import { statOf } from "../../src/base/paths.js";
 import { fileStamp, type FileReads } from "../../src/tracking/file-reads.js";
 
 export const IS_WINDOWS = process.platform === "win32";
@@ -34,13 +34,7 @@ export function filesIn(command: string, env: NodeJS.ProcessEnv): FileReads {
   return files;
 }
 
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
+const isFile = (path: string) => statOf(path)?.isFile() ?? false;
 
 /** Whether the shell can parse the command, and knows its first word. */
 export function isCommand(command: string, env: NodeJS.ProcessEnv): boolean {

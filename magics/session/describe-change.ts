@@ -1,4 +1,5 @@
 // A change in words, for the quiet line and for %history.
+import { getOrInsert } from "../../src/base/collections.js";
 import { brief, listed } from "../../src/render/text.js";
 import type { Change } from "../flow/change.js";
 import type { Difference } from "../flow/difference.js";
@@ -51,7 +52,7 @@ export function describeCause({ cause, retired = [] }: Change): string {
 export function describeDifference(difference: Difference): string[] {
   const { added, changed, removed, shadowed, unshadowed, waiting, idle, outranked = [] } = difference;
   const groups = new Map<string, string[]>();
-  const add = (words: string, node: string) => groups.set(words, [...(groups.get(words) ?? []), node]);
+  const add = (words: string, node: string) => getOrInsert(groups, words, () => []).push(node);
   for (const { node, module, by } of shadowed) add(`of ${module} shadowed by ${by}`, node);
   for (const { node, module } of unshadowed) add(`of ${module} no longer shadowed`, node);
   return [

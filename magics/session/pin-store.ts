@@ -1,8 +1,8 @@
 // Pins on disk. docs/experiments.md describes the format.
-import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CellflowError, didYouMean, messageOf } from "../../src/base/errors.js";
+import { sha256 } from "../../src/base/hash.js";
 import { writeAtomically } from "../../src/io/atomic.js";
 import { fileStamp, type FileReads } from "../../src/tracking/file-reads.js";
 import { decodeValue, encodeValue } from "../../src/values/codec.js";
@@ -74,7 +74,7 @@ export class PinStore {
     const header = {
       format: FORMAT,
       ...pin,
-      values: encoded.map(({ node, bytes }) => ({ node, length: bytes.length, checksum: checksumOf(bytes) })),
+      values: encoded.map(({ node, bytes }) => ({ node, length: bytes.length, checksum: sha256(bytes) })),
     };
     const contents = Buffer.concat([
       Buffer.from(`${JSON.stringify(header)}\n`),
@@ -104,7 +104,7 @@ export class PinStore {
       for (const { node, length, checksum } of pin.values) {
         const bytes = contents.subarray(start, (start += length));
         if (node !== wanted) continue;
-        if (checksumOf(bytes) !== checksum) throw damaged();
+        if (sha256(bytes) !== checksum) throw damaged();
         return decodeValue(bytes);
       }
       throw new CellflowError(
@@ -114,8 +114,6 @@ export class PinStore {
     return { ...pin, name, valueOf };
   }
 }
-
-const checksumOf = (bytes: Uint8Array) => createHash("sha256").update(bytes).digest("hex");
 
 function parseHeader(text: string): (Pin & { format: number }) | undefined {
   try {

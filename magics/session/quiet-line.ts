@@ -1,3 +1,4 @@
+import { getOrInsert, groupBy } from "../../src/base/collections.js";
 import type { Graph } from "../../src/graph/graph.js";
 import { downstreamOf } from "../../src/graph/queries.js";
 import { listed } from "../../src/render/text.js";
@@ -81,20 +82,20 @@ const numbered = new WeakMap<Graph, Map<string | undefined, string[]>>();
 
 /** For each module that mutates, which of several steps it is: "2 of 3 on price". */
 function stepNumbers(graph: Graph): ReadonlyMap<string | undefined, readonly string[]> {
-  let byModule = numbered.get(graph);
-  if (byModule) return byModule;
-  numbered.set(graph, (byModule = new Map()));
-  const byTarget = new Map<string, string[]>();
-  for (const { module, target, state } of graph.mutations) {
-    byModule.set(module, []);
-    if (state === "applied" && !byTarget.get(target)?.push(module)) byTarget.set(target, [module]);
-  }
-  for (const [target, modules] of byTarget)
+  return getOrInsert(numbered, graph, () => numberSteps(graph));
+}
+
+function numberSteps({ mutations }: Graph): Map<string, string[]> {
+  const byModule = new Map(mutations.map(({ module }): [string, string[]] => [module, []]));
+  const byTarget = groupBy(mutations, ({ state, target }) => (state === "applied" ? target : []));
+  for (const [target, steps] of byTarget) {
+    const modules = steps.map(({ module }) => module);
     for (const module of modules.length > 1 ? new Set(modules) : []) {
       const [first, last] = [modules.indexOf(module) + 1, modules.lastIndexOf(module) + 1];
       byModule
         .get(module)
         ?.push(`${first === last ? first : `${first} to ${last}`} of ${modules.length} on ${target}`);
     }
+  }
   return byModule;
 }

@@ -80,9 +80,7 @@ function digestObject(root: unknown, maxParts: number): Digest | undefined {
   const addFields = (part: object): void => {
     const keys = [
       ...Object.keys(part),
-      ...Object.getOwnPropertySymbols(part).filter((key) =>
-        Object.prototype.propertyIsEnumerable.call(part, key),
-      ),
+      ...Object.getOwnPropertySymbols(part).filter((key) => isEnumerable(part, key)),
     ];
     if (!fits(keys.length)) return;
     for (const key of keys) {

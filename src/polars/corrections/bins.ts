@@ -4,7 +4,7 @@ import { pl } from "../binding.js";
 import { applied } from "../plans.js";
 import type { BinOptions } from "../types.js";
 import { forEach, type Correction } from "./correction.js";
-import { onSeries } from "./features.js";
+import { onSeries } from "./series-namespaces.js";
 
 function rising(numbers: readonly number[], what: string): number[] {
   const sorted = [...numbers].sort((a, b) => a - b);

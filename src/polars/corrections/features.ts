@@ -1,23 +1,12 @@
 // What feature work needs and the binding lacks.
 import type { DataFrame, DataType, Expr, Series } from "nodejs-polars";
 import { CellflowError } from "../../base/errors.js";
-import { frameOf, invoke, nativeExpr, pl } from "../binding.js";
+import { frameOf, nativeExpr, pl } from "../binding.js";
 import { isNumber } from "../dtypes.js";
 import { applied, evaluate } from "../plans.js";
 import { literalFor, operand } from "./operands.js";
-import { forEach, named, type Correction, type Method } from "./correction.js";
-import { throughExpr } from "./series-namespaces.js";
-
-export const onSeries =
-  (name: string): Method<Series> =>
-  (self, _, ...args) =>
-    throughExpr(
-      self,
-      args,
-      (expr) =>
-        (...given) =>
-          invoke(expr, name, ...given),
-    );
+import { forEach, named, type Correction } from "./correction.js";
+import { onSeries } from "./series-namespaces.js";
 
 /** Methods of expressions that a Series lacks, and a few that both lack. */
 export const everydayMethods: Correction = {

@@ -18,3 +18,6 @@ export const operand = (value: unknown): Expr =>
   typeof value === "string"
     ? pl().col(value)
     : invoke(bindingModule("lazy/expr/index"), "exprToLitOrExpr", value);
+
+export const allOf = (conditions: readonly unknown[]): Expr =>
+  conditions.map(operand).reduce((all, each) => all.and(each));

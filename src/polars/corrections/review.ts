@@ -5,7 +5,7 @@ import { invoke, pl, wrapLazy, type Callable } from "../binding.js";
 import { isExpr } from "../kinds.js";
 import { fromPlan } from "../plans.js";
 import { hasNotedDivision, noteDivision } from "./arithmetic.js";
-import { operand } from "./operands.js";
+import { allOf, operand } from "./operands.js";
 import { forEach, type Correction } from "./correction.js";
 
 const BARE_TEXT = /cellflow:text:([\da-f]*)/g;
@@ -60,8 +60,6 @@ function branch(value: unknown): Expr {
 }
 
 type Step = Record<"when" | "then" | "otherwise", Callable | undefined>;
-
-const allOf = (conditions: unknown[]) => conditions.map(operand).reduce((all, each) => all.and(each));
 
 function takingValues({ when, then, otherwise }: Step): object {
   if (!otherwise) return { then: (value: unknown) => takingValues(then!(branch(value)) as Step) };

@@ -1,10 +1,10 @@
 import type { Series } from "nodejs-polars";
 import { CellflowError } from "../../base/errors.js";
-import { invoke, pl } from "../binding.js";
+import { pl } from "../binding.js";
 import { isExpr, isSeries } from "../kinds.js";
-import { operand } from "./operands.js";
+import { allOf, operand } from "./operands.js";
 import { forEach, isOptions, type Correction, type Method } from "./correction.js";
-import { throughExpr } from "./series-namespaces.js";
+import { onSeries } from "./series-namespaces.js";
 
 /** Expressions from lists of them, and from objects whose keys name them. */
 export const expressionsOf = (args: readonly unknown[]): unknown[] =>
@@ -42,7 +42,7 @@ const filterByAll: Method<unknown> = (_, base, ...args: unknown[]) => {
     if (!Array.isArray(arg)) return [arg];
     return arg.some(isExpr) ? arg : [pl().Series("", arg, pl().Bool)];
   });
-  return base(conditions.map(operand).reduce((all, each) => all.and(each)));
+  return base(allOf(conditions));
 };
 
 /** `filter(a, b)` drops the second condition. */
@@ -71,15 +71,7 @@ export const seriesNames: Correction = {
   series: forEach<Series>(
     "cumCount cumSum cumMin cumMax cumProd ewmMean ewmStd ewmVar interpolate peakMax peakMin clip shiftAndFill rollingMax rollingMean " +
       "rollingMin rollingSum rollingStd rollingVar rollingMedian rollingQuantile rollingSkew",
-    (name) =>
-      (self, _, ...args) =>
-        throughExpr(
-          self,
-          args,
-          (expr) =>
-            (...given) =>
-              invoke(expr, name, ...given),
-        ),
+    onSeries,
   ),
 };
 

@@ -2,6 +2,7 @@ import type { Expr, Series } from "nodejs-polars";
 import { bindingModule, invoke, pl } from "../binding.js";
 import { isSeries } from "../kinds.js";
 import { evaluate } from "../plans.js";
+import type { Method } from "./correction.js";
 import type { Callable } from "../binding.js";
 
 /** Calls an expression's method on a Series. Other Series among the arguments become columns beside it. */
@@ -16,6 +17,18 @@ export function throughExpr(
     return method(self)(...given) as Expr;
   });
 }
+
+/** A Series' method that is the expression's method of this name. */
+export const onSeries =
+  (name: string): Method<Series> =>
+  (self, _, ...args) =>
+    throughExpr(
+      self,
+      args,
+      (expr) =>
+        (...given) =>
+          invoke(expr, name, ...given),
+    );
 
 /** `series.str` and the like, with all that an expression's have. The binding's own are fewer, and drop arguments. */
 export function seriesNamespace(series: Series, namespace: "str" | "dt" | "lst"): object {

@@ -5,7 +5,7 @@ import { applied, around } from "../plans.js";
 import type { RollingByOptions } from "../types.js";
 import { literalFor, operand } from "./operands.js";
 import { forEach, named, type Correction } from "./correction.js";
-import { onSeries } from "./features.js";
+import { onSeries } from "./series-namespaces.js";
 
 export const calendar: Correction = {
   dt: {
