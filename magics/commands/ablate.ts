@@ -27,11 +27,10 @@ export const ablate: Magic = {
       preparedIn(view, { ...flow, graph }, outputs),
     );
     const { table, rows } = await showExperiment(call, context, variants, withChanges);
-    for (const column of rows[0]?.failure ? [] : numberColumns(rows)) {
-      const bars = table
-        .toRecords()
-        .slice(1)
-        .map((row) => ({ variant: row[ABLATION_KEY], change: row[changeColumn(column)] }));
+    const columns = rows[0]?.failure ? [] : numberColumns(rows);
+    const records = columns.length > 0 ? table.toRecords().slice(1) : [];
+    for (const column of columns) {
+      const bars = records.map((row) => ({ variant: row[ABLATION_KEY], change: row[changeColumn(column)] }));
       if (!bars.some(({ change }) => change)) continue;
       const encoding = {
         y: { field: "variant", type: "nominal", sort: null, title: null },

@@ -140,8 +140,9 @@ function chartsOf(table: DataFrame, axes: Axes, columns: readonly string[]): Cha
   ];
   const isLine = values.every((value) => typeof value === "number");
   const title = others.map(([key]) => key).join(", ");
+  const records = table.toRecords();
   return columns.map((column) => {
-    const points = table.toRecords().map((row) => ({
+    const points = records.map((row) => ({
       [x]: row[x],
       [column]: row[column],
       ...(title && { [title]: others.map(([key]) => String(row[key])).join(", ") }),

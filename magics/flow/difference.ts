@@ -69,6 +69,7 @@ export function differenceOf(before: Flow, after: Flow, fingerprints: Fingerprin
         fingerprints.of([one?.value]).hash === fingerprints.of([other?.value]).hash);
     return isSame ? [] : key;
   });
+  const waited = waitingIn(before);
   return {
     added: touched.filter((name) => is(name) && !was(name)),
     removed: touched.filter((name) => was(name) && !is(name)),
@@ -78,7 +79,7 @@ export function differenceOf(before: Flow, after: Flow, fingerprints: Fingerprin
     keys,
     ...shadowingChanges(before.graph, after.graph),
     waiting: waitingIn(after).filter((now) =>
-      waitingIn(before).every((old) => old.functionName !== now.functionName || old.target !== now.target),
+      waited.every((old) => old.functionName !== now.functionName || old.target !== now.target),
     ),
     idle: after.idle.filter((setting) => !before.idle.includes(setting)),
   };

@@ -23,7 +23,11 @@ export async function runPlainCode(
   ];
   const needed = () => namesNeeded(program, new Set(declared), evaluator.scope);
   const outside = (names: readonly string[]) => names.filter((name) => !declared.includes(name));
-  if (program.outside.size > 0) view.need({ names: outside(needed().reads), nodes: needed().nodes });
+  if (program.outside.size > 0) {
+    const { nodes, reads } = needed();
+    view.need({ names: outside(reads), nodes });
+  }
+  // On a page, that may have brought in the cells below.
   const { nodes, reads } = needed();
   const written = program.statements.flatMap(({ writes }) => writes);
   const names = outside(reads).filter((name) => !(name.includes(".") && written.includes(name)));

@@ -106,10 +106,11 @@ const isFolder = (path: string) => statOf(path)?.isDirectory();
 
 /** A file that is written whole is part of a node's result, which holds only while the file stays so. */
 export function noteFileWrite(path: string): void {
-  const wasRead = concerned().some(({ reads }) => reads.has(resolve(path)));
-  if (!wasRead) for (const log of writeLogs) log.set(resolve(path), undefined);
-  noteFileChange(path);
-  for (const { written } of concerned()) written?.add(resolve(path));
+  const [absolute, running] = [resolve(path), concerned()];
+  const wasRead = running.some(({ reads }) => reads.has(absolute));
+  if (!wasRead) for (const log of writeLogs) log.set(absolute, undefined);
+  noteFileChange(absolute);
+  for (const { written } of running) written?.add(absolute);
 }
 
 /** A node's own change to a file does not make it stale. With several nodes running, the author is unknown. */

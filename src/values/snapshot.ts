@@ -83,11 +83,11 @@ function undoOfItems(part: object, shape: Shape, add: (part: unknown) => void): 
     const saved = Buffer.from(bytes);
     return (onlyLooks) => !saved.equals(bytes) && (onlyLooks || saved.copy(bytes) > 0);
   }
-  const saved = itemsOf(part);
-  for (const item of saved) add(item);
   const copy = Array.isArray(part) ? sliceOf(part) : [];
+  const saved = itemsOf(Array.isArray(part) ? copy : part);
+  for (const item of saved) add(item);
   return (onlyLooks) => {
-    if (areSame(saved, itemsOf(part, false))) return false;
+    if (areSame(saved, itemsOf(part))) return false;
     if (onlyLooks) return true;
     if (Array.isArray(part)) {
       if (Object.isFrozen(part)) return true;
@@ -106,11 +106,11 @@ function undoOfItems(part: object, shape: Shape, add: (part: unknown) => void): 
 }
 
 /** What a collection holds, as one flat list. */
-function itemsOf(part: object, isCopied = true): readonly unknown[] {
+function itemsOf(part: object): readonly unknown[] {
   if (Array.isArray(part)) {
     const indices = sparseIndices(part);
     if (indices) return [part.length, ...indices, ...indices.map((index): unknown => part[index])];
-    return isCopied ? part.slice() : part;
+    return part;
   }
   if (part instanceof Map) return [...part].flat();
   if (part instanceof Set) return [...part];
